@@ -1,0 +1,82 @@
+import type { CompareOptions, Isolation, Params } from './definition.js';
+
+/** A suite as found on disk, before its module is loaded. Paths here are absolute. */
+export interface SuiteFolder {
+  name: string;
+  dir: string;
+  /** Its suite.ts; null when the folder has cases but no such file. */
+  file: string | null;
+}
+
+/** A case folder with its case.json read. Paths here are absolute. */
+export interface Case {
+  /** `<suite>/<name>` */
+  id: string;
+  name: string;
+  suite: SuiteFolder;
+  dir: string;
+  /** Its own run.sql, which replaces the suite's run. */
+  script: string | null;
+  description: string | null;
+  params: Params;
+  tags: string[];
+  timeoutMs: number | null;
+  /** ISO 8601 with an offset. */
+  now: string | null;
+  expectError: string | null;
+  /** Why case.json could not be read. Such a case is a setup error. */
+  invalid: string | null;
+}
+
+export type Command = string | string[];
+
+export type Schema =
+  { kind: 'files'; files: string[]; skip: RegExp[] } | { kind: 'command'; command: Command; inputs: string[] };
+
+export type Run =
+  | { kind: 'function' }
+  | { kind: 'sql'; sql: string }
+  | { kind: 'file'; file: string }
+  | { kind: 'command'; command: Command; cwd: string | null };
+
+/** A result or an invariant. */
+export interface Probe {
+  name: string;
+  /** Null for a function, which stays in the worker. */
+  sql: string | null;
+}
+
+export type Tap = { stage: string; query: string; when: 'before' | 'after'; every: boolean } & (
+  | { on: 'write'; table: string }
+  | { on: 'statement'; pattern: RegExp }
+);
+
+/**
+ * A validated suite with its defaults filled in. It is plain data that crosses from the worker to the reporter:
+ * functions stay behind. Paths are as the user wrote them, from the project root.
+ */
+export interface Suite {
+  schema: Schema | null;
+  run: Run;
+  /** Null: the result is what `run` gave. */
+  results: Probe[] | null;
+  invariants: Probe[];
+  taps: Tap[];
+  hasSetup: boolean;
+  hasTeardown: boolean;
+  hasEnv: boolean;
+  hasExport: boolean;
+  freshProcess: boolean;
+  role: string | null;
+  locale: string | null;
+  compare: Record<string, CompareOptions>;
+  /** ISO 8601 with an offset. */
+  now: string | null;
+  timeoutMs: number;
+  postgres: number | null;
+  isolation: Isolation;
+  settings: Record<string, string>;
+  foreignKeys: 'check' | 'off';
+  skip: string[];
+  tsconfig: string | null;
+}
