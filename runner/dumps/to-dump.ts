@@ -1,0 +1,67 @@
+import type { Cell, Dump, TableDump } from './dump.js';
+import { isPlainObject } from './plain-value.js';
+import { sortedJson } from './sorted-json.js';
+
+type Row = Record<string, unknown>;
+
+interface QueryResult {
+  command: string;
+  rowCount: number | null;
+  fields: { name: string }[];
+  rows: (Row | unknown[])[];
+}
+
+function toCell(value: unknown, row: number, column: string): Cell {
+  if (value === null || value === undefined) return null;
+  if (typeof value !== 'object') return String(value);
+  const json = sortedJson(value, '', [row, column]);
+  // A Date, a Decimal or a Buffer stands for one piece of text, which needs no quotes of its own.
+  return json.startsWith('"') ? JSON.parse(json) : json;
+}
+
+function toTable(rows: (Row | unknown[])[], columns: string[], source: TableDump['source']): TableDump {
+  const cells = rows.map((row, index) =>
+    columns.map((column, position) => {
+      if (Array.isArray(row)) return toCell(row[position], index, column);
+      return Object.hasOwn(row, column) ? toCell(row[column], index, column) : null;
+    }),
+  );
+  return { kind: 'table', columns, rows: cells, source };
+}
+
+/** The columns of an array of plain objects, in the order first seen; none for any other array. */
+function columnsOf(rows: unknown[]): string[] {
+  const columns = new Set<string>();
+  for (const row of rows) {
+    if (!isPlainObject(row) || typeof row.toJSON === 'function') return [];
+    for (const column of Object.keys(row)) columns.add(column);
+  }
+  return [...columns];
+}
+
+/** What `pg` answers a query with. Dumped as an object it would show type parsers and table ids. */
+function isQueryResult(value: unknown): value is QueryResult {
+  if (typeof value !== 'object' || value === null || isPlainObject(value)) return false;
+  const { command, fields, rows } = value as Partial<QueryResult>;
+  return typeof command === 'string' && Array.isArray(fields) && Array.isArray(rows);
+}
+
+function fromQueryResult({ command, rowCount, fields, rows }: QueryResult): Dump {
+  if (fields.length === 0) return { kind: 'text', text: `${command} ${rowCount ?? ''}`.trim() };
+  const columns = fields.map((field) => field.name);
+  if (isPlainObject(rows[0]) && new Set(columns).size < columns.length) {
+    throw new Error(
+      `Cannot dump this: pg keeps only one of two columns with one name (${columns.join(', ')}). Rename one.`,
+    );
+  }
+  return toTable(rows, columns, 'query');
+}
+
+/** Takes a copy of a JavaScript value as text or a table. Throws if it is cyclic, too large or cannot be read. */
+export function toDump(value: unknown): Dump {
+  if (typeof value === 'string' || value === undefined) return { kind: 'text', text: String(value) };
+  if (isQueryResult(value)) return fromQueryResult(value);
+  const columns = Array.isArray(value) ? columnsOf(value) : [];
+  if (columns.length > 0) return toTable(value as Row[], columns, 'code');
+  return { kind: 'text', text: sortedJson(value, '  ') };
+}
