@@ -1,20 +1,38 @@
 import type { Pool } from 'pg';
+import type { ExportPlan, Links, MaskRules } from '../export/types.js';
 
+/** A case's `params`. */
 export type Params = Record<string, unknown>;
-export type Isolation = 'auto' | 'transaction' | 'database';
 
 /** Loaded dataset rows: export name → row name → column → value. */
 export type LoadedData = Record<string, Record<string, Record<string, unknown>>>;
 
+/** Read from a file that the compiler cannot see, and so as unchecked as what `JSON.parse` gives. */
+export type Unchecked = ReturnType<JSON['parse']>;
+
+/**
+ * - `transaction`: the case runs in one transaction that is rolled back, which is fastest
+ * - `database`: it runs in a database of its own
+ * - `auto`: a transaction, unless the algorithm does something that needs a database
+ */
+export type Isolation = 'auto' | 'transaction' | 'database';
+
 export interface CompareOptions {
+  /** Whether the order of rows counts. By default a query's rows are sorted, and an array from code is not. */
   ordered?: boolean;
-  key?: string[];
+  /** Columns that identify a row in reports. Inferred when omitted. */
+  key?: readonly string[];
+  /** Column → the largest difference that still counts as equal. */
   tolerance?: Record<string, number | { relative: number }>;
-  omit?: string[];
-  relabel?: string[];
-  scrub?: [RegExp | string, string][];
+  /** Columns left out. */
+  omit?: readonly string[];
+  /** Columns whose values become `<token 1>`, `<token 2>`…, the same label for the same value throughout a case. */
+  relabel?: readonly string[];
+  /** Replacements in text and cells. */
+  scrub?: readonly (readonly [RegExp | string, string])[];
 }
 
+/** The address of the case's database. */
 export interface Connection {
   url: string;
   host: string;
@@ -24,23 +42,104 @@ export interface Connection {
   database: string;
 }
 
-export interface RunContext {
+export interface RunContext<P = Record<string, Unchecked>> {
+  /** A pool on the case's database. */
   db: Pool;
-  params: Params;
+  /** From case.json. */
+  params: P;
+  /** The case's clock. */
   now: Date;
+  /** The case's fixtures folder. */
   fixturesDir: string;
-  data: LoadedData;
+  /** Dataset rows as loaded, such as `data.products.bolt.id`. */
+  data: Record<string, Unchecked>;
 }
 
-export interface ResultContext extends RunContext {
-  returned: unknown;
+export interface ResultContext<P = Record<string, Unchecked>, R = Unchecked> extends RunContext<P> {
+  /** What `run` gave. */
+  returned: R;
 }
 
-export interface SuiteDefinition {
-  run: ((context: RunContext) => unknown) | object;
-  result?: Record<string, string | ((context: ResultContext) => unknown)>;
-  invariants?: Record<string, string | ((context: ResultContext) => unknown)>;
-  setup?: (context: RunContext) => unknown;
-  teardown?: (context: RunContext) => unknown;
-  env?: Record<string, string | number> | ((connection: Connection) => Record<string, string | number>);
+/** A shell string, or a program and its arguments. */
+export type CommandLine = string | readonly string[];
+
+/** A `.sql` file, a folder of migrations or a glob, or a list of these. */
+export type SchemaFiles = string | readonly string[];
+
+export type SchemaDefinition =
+  | SchemaFiles
+  /** Statements that match one of `skip` are left out. */
+  | { files: SchemaFiles; skip?: readonly RegExp[] }
+  /** A migration tool, run against an empty database, and again only when a file that matches `inputs` changes. */
+  | { command: CommandLine; inputs: string | readonly string[] };
+
+export type RunDefinition<P = Record<string, Unchecked>, R = Unchecked> =
+  | ((context: RunContext<P>) => R | Promise<R>)
+  | { sql: string }
+  | { file: string }
+  | { command: CommandLine; cwd?: string };
+
+/** Dumps a query from the middle of unmodified code. The query runs in the algorithm's own session. */
+export type TapDefinition = {
+  query: string;
+  /** Dump each time, not only the first. */
+  every?: boolean;
+} & ({ beforeWriteTo: string } | { afterWriteTo: string } | { beforeStatement: RegExp } | { afterStatement: RegExp });
+
+export type Variables = Record<string, string | number>;
+
+/**
+ * The default export of a suite.ts. Paths and commands start from the project root. In SQL, `:name` stands for
+ * `params.name`.
+ */
+export interface SuiteDefinition<P = Record<string, Unchecked>, R = Unchecked> {
+  /** Omitted: no database starts, and `fixtures/` is a folder of any files. */
+  schema?: SchemaDefinition;
+  /** The algorithm: a function, SQL, a script file or a command. */
+  run: RunDefinition<P, R>;
+  /** The sections of the golden file: name → SQL or a function. Omitted: what `run` gave. */
+  result?: Record<string, string | ((context: ResultContext<P, R>) => unknown)>;
+  /**
+   * Rules for every case, which no update can bless away: name → SQL that returns the violating rows, or a function
+   * that throws, or returns `false` or a non-empty array, on a violation.
+   */
+  invariants?: Record<string, string | ((context: ResultContext<P, R>) => unknown)>;
+  /** Stage name → tap. */
+  stages?: Record<string, TapDefinition>;
+  /** Called before `run` in each case. */
+  setup?: (context: RunContext<P>) => unknown;
+  /** Called after `run` in each case. */
+  teardown?: (context: RunContext<P>) => unknown;
+  /** A new process for each case, for code that keeps state in its modules. */
+  freshProcess?: boolean;
+  /** The database role that the algorithm runs as, so that grants and row security apply. */
+  role?: string;
+  /** The database's collation, such as `'en-US'`. Default: C. */
+  locale?: string;
+  /** Stage name, result name or `'*'` → options. A name's options are laid over those of `'*'`. */
+  compare?: Record<string, CompareOptions>;
+  /** More environment variables for the algorithm and for `schema.command`. */
+  env?: Variables | ((connection: Connection) => Variables);
+  /** The clock of cases that set none: ISO 8601, in UTC unless it has an offset. Omitted: the real time. */
+  now?: string | Date;
+  /** Default: 60000. 0 is no limit. */
+  timeoutMs?: number;
+  /** The major version of PostgreSQL that the suite needs. Omitted: any. */
+  postgres?: number;
+  /** Default: `'auto'`. */
+  isolation?: Isolation;
+  /** PostgreSQL settings, such as `{ TimeZone: 'Europe/Warsaw' }`. */
+  settings?: Record<string, string | number | boolean>;
+  /** `'check'` (default): a fixture row whose parent is missing is a setup error. `'off'`: no key is enforced. */
+  foreignKeys?: 'check' | 'off';
+  /** Sections for which `TestMode.skips(name)` is true. */
+  skip?: readonly string[];
+  /** The tsconfig file that the algorithm is compiled with. Default: the root's tsconfig.json. */
+  tsconfig?: string;
+  /** Names the rows that `goldstage export` takes from a live database. */
+  export?: ExportPlan<P>;
+  /** References that the schema lacks, for export to follow. */
+  links?: Links;
+  /** How export masks each column. */
+  mask?: MaskRules;
 }

@@ -1,0 +1,72 @@
+import { type Dirent, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { codeOf, messageOf, UsageError } from '../errors.js';
+import type { SuiteFolder } from './suite.js';
+
+const SUITE_FILES = ['suite.ts', 'suite.mts', 'suite.js', 'suite.mjs'];
+const CASE_MARKS = ['case.json', 'run.sql', 'fixtures', 'expected'];
+
+/** A case whose case.json has not been read yet. */
+export interface CaseFolder {
+  id: string;
+  name: string;
+  suite: SuiteFolder;
+  dir: string;
+  /** The names in the folder, or why it cannot be listed: it still counts as a case, so that its golden is kept. */
+  entries: string[] | Error;
+}
+
+export interface Found {
+  suites: SuiteFolder[];
+  /** By suite, then by name, in an order that is the same on every machine. */
+  cases: CaseFolder[];
+  /** Folders in a suite that are no case, as `<suite>/<name>`. */
+  others: string[];
+}
+
+function subfolders(entries: Dirent[]): string[] {
+  return entries
+    .filter((entry) => entry.isDirectory() || entry.isSymbolicLink())
+    .map((entry) => entry.name)
+    .filter((name) => !name.startsWith('.') && name !== 'node_modules')
+    .sort();
+}
+
+/** Empty for a link to a file. */
+function listSuiteLevel(dir: string): Dirent[] {
+  try {
+    return readdirSync(dir, { withFileTypes: true });
+  } catch (error) {
+    if (codeOf(error) === 'ENOTDIR') return [];
+    throw new UsageError(`Cannot look for cases in ${dir}: ${messageOf(error)}`);
+  }
+}
+
+function listCase(dir: string): string[] | Error {
+  try {
+    return readdirSync(dir);
+  } catch (error) {
+    return codeOf(error) === 'ENOTDIR' ? [] : (error as Error);
+  }
+}
+
+/** The suites and cases of a project. It lists folders, and opens no file. */
+export function findCases(root: string): Found {
+  const found: Found = { suites: [], cases: [], others: [] };
+  for (const suiteName of subfolders(listSuiteLevel(join(root, 'cases')))) {
+    const suiteDir = join(root, 'cases', suiteName);
+    const listed = listSuiteLevel(suiteDir);
+    const file = SUITE_FILES.find((name) => listed.some((entry) => entry.name === name));
+    const suite = { name: suiteName, dir: suiteDir, file: file === undefined ? null : join(suiteDir, file) };
+    const before = found.cases.length;
+    for (const name of subfolders(listed).filter((each) => each !== 'fixtures')) {
+      const [id, dir] = [`${suiteName}/${name}`, join(suiteDir, name)];
+      const entries = listCase(dir);
+      const isCase = entries instanceof Error || entries.some((entry) => CASE_MARKS.includes(entry));
+      if (isCase) found.cases.push({ id, name, suite, dir, entries });
+      else if (file !== undefined) found.others.push(id);
+    }
+    if (file !== undefined || found.cases.length > before) found.suites.push(suite);
+  }
+  return found;
+}

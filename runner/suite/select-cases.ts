@@ -1,0 +1,58 @@
+import { UsageError } from '../errors.js';
+import { suggest } from '../suggest.js';
+import type { CaseFolder, Found } from './find-cases.js';
+import { matchFilter } from './match-filter.js';
+import { readCase } from './read-case.js';
+import type { Case } from './suite.js';
+
+export interface Shard {
+  /** From 1. */
+  index: number;
+  count: number;
+}
+
+export interface Selection {
+  /** A case is selected if it matches any. None: every case. */
+  filters: string[];
+  /** It must also have one of these. */
+  tags?: string[];
+}
+
+const WHAT_A_CASE_IS = 'A case is a folder directly in a suite that holds case.json, run.sql, fixtures/ or expected/.';
+
+function byFilters(root: string, { cases, suites, others }: Found, filters: string[]): CaseFolder[] {
+  if (filters.length === 0) return cases;
+  const chosen = new Set<CaseFolder>();
+  for (const filter of filters) {
+    const matched = matchFilter(cases, filter, root, process.cwd());
+    if (matched.length === 0) {
+      const suiteNames = suites.map(({ name }) => name);
+      const names = [...suiteNames, ...cases.flatMap(({ id, name }) => [id, name])];
+      const hint = [...others, ...suiteNames].includes(filter) ? ` ${WHAT_A_CASE_IS}` : suggest(filter, names);
+      throw new UsageError(`No case matches "${filter}".${hint || ' To see them all: goldstage --list'}`);
+    }
+    for (const folder of matched) chosen.add(folder);
+  }
+  return cases.filter((folder) => chosen.has(folder));
+}
+
+function byTags(cases: Case[], tags: string[]): Case[] {
+  if (tags.length === 0) return cases;
+  // A case whose case.json is broken may well have the tag: leaving it out would hide its error.
+  const chosen = cases.filter((each) => each.invalid !== null || tags.some((tag) => each.tags.includes(tag)));
+  const known = new Set(cases.flatMap((each) => each.tags));
+  const unknown = tags.find((tag) => !known.has(tag));
+  if (unknown === undefined || chosen.some((each) => each.invalid !== null)) return chosen;
+  throw new UsageError(`No selected case has the tag "${unknown}".${suggest(unknown, known)}`);
+}
+
+/** The selected cases, read, in the order found. A filter or tag that selects nothing is a UsageError. */
+export function selectCases(root: string, found: Found, { filters, tags = [] }: Selection): Case[] {
+  if (found.cases.length === 0) throw new UsageError(`There are no cases in ${root}. ${WHAT_A_CASE_IS}`);
+  return byTags(byFilters(root, found, filters).map(readCase), tags);
+}
+
+/** Deals cases out in turn, so that every shard gets a like share of every suite. */
+export function shardOf<T>(cases: T[], { index, count }: Shard): T[] {
+  return cases.filter((_, position) => position % count === index - 1);
+}
