@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, readdirSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { existsSync, readdirSync, realpathSync } from 'node:fs';
+import { delimiter, dirname, join } from 'node:path';
 
 const SUFFIX = process.platform === 'win32' ? '.exe' : '';
 const DEBIAN_VERSIONS = '/usr/lib/postgresql';
@@ -12,7 +12,8 @@ function findServerFolder() {
   const configured = spawnSync('pg_config', ['--bindir'], { encoding: 'utf8' }).stdout?.trim();
   const versions = existsSync(DEBIAN_VERSIONS) ? readdirSync(DEBIAN_VERSIONS).sort((a, b) => b - a) : [];
   const candidates = [...onPath, configured, ...versions.map((version) => join(DEBIAN_VERSIONS, version, 'bin'))];
-  return candidates.find((dir) => dir && holds(dir, 'initdb') && holds(dir, 'postgres')) ?? null;
+  const found = candidates.find((dir) => dir && holds(dir, 'initdb') && holds(dir, 'postgres'));
+  return found ? dirname(realpathSync(join(found, `initdb${SUFFIX}`))) : null;
 }
 
 /** The folder of PostgreSQL's server programs, or null. */

@@ -20,7 +20,8 @@ export const packageRoot = fileURLToPath(new URL('../..', import.meta.url));
 export const cliPath = path.join(packageRoot, 'dist', 'cli', 'main.js');
 
 const PATIENCE_MS = 180_000;
-const SHARED_CACHE = path.join(tmpdir(), `goldstage-test-cache-${userInfo().username}`);
+const SHARED_CACHE =
+  process.env.GOLDSTAGE_TEST_CACHE_DIR ?? path.join(tmpdir(), `goldstage-test-cache-${userInfo().username}`);
 const NOT_INHERITED =
   /^(CI|FORCE_COLOR|NODE_TEST_CONTEXT|GITHUB_.*|npm_.*|INIT_CWD|GOLDSTAGE_(DATABASE_URL|CACHE_DIR))$/;
 
