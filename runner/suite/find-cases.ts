@@ -4,7 +4,11 @@ import { codeOf, messageOf, UsageError } from '../errors.js';
 import type { SuiteFolder } from './suite.js';
 
 const SUITE_FILES = ['suite.ts', 'suite.mts', 'suite.js', 'suite.mjs'];
-const CASE_MARKS = ['case.json', 'run.sql', 'fixtures', 'expected'];
+
+/** Also the names under which one would be overlooked: such a case is refused, rather than run without its params. */
+export const LIKE_CASE_JSON = /^case\.(json[c5]?|json\.(txt|json)|ya?ml)$/i;
+
+const marksCase = (name: string) => ['run.sql', 'fixtures', 'expected'].includes(name) || LIKE_CASE_JSON.test(name);
 
 /** A case whose case.json has not been read yet. */
 export interface CaseFolder {
@@ -20,7 +24,7 @@ export interface Found {
   suites: SuiteFolder[];
   /** By suite, then by name, in an order that is the same on every machine. */
   cases: CaseFolder[];
-  /** Folders in a suite that are no case, as `<suite>/<name>`. */
+  /** Folders at the depth of a case that are none, as `<suite>/<name>`. */
   others: string[];
 }
 
@@ -62,9 +66,9 @@ export function findCases(root: string): Found {
     for (const name of subfolders(listed).filter((each) => each !== 'fixtures')) {
       const [id, dir] = [`${suiteName}/${name}`, join(suiteDir, name)];
       const entries = listCase(dir);
-      const isCase = entries instanceof Error || entries.some((entry) => CASE_MARKS.includes(entry));
+      const isCase = entries instanceof Error || entries.some(marksCase);
       if (isCase) found.cases.push({ id, name, suite, dir, entries });
-      else if (file !== undefined) found.others.push(id);
+      else found.others.push(id);
     }
     if (file !== undefined || found.cases.length > before) found.suites.push(suite);
   }

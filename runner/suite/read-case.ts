@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { messageOf, SetupError } from '../errors.js';
 import { decodeText } from '../system/decode-text.js';
 import type { Params } from './definition.js';
-import type { CaseFolder } from './find-cases.js';
+import { type CaseFolder, LIKE_CASE_JSON } from './find-cases.js';
 import { parseJson } from './parse-json.js';
 import { anyText, describe, isObject, listOf, mistakesIn, record, text } from './shape.js';
 import type { Case } from './suite.js';
@@ -27,9 +27,6 @@ const caseShape = record({
   expectError: text("a part of the error's message"),
 });
 
-/** Names under which a case.json would be overlooked, and the case would run without its params. */
-const MISNAMED = /^cases?\.(json[c5]?|json\.(txt|json)|ya?ml)$/i;
-
 function parseCaseFile(source: string, label: string): CaseFile {
   const { value = {}, locate } = parseJson(source, label);
   if (!isObject(value)) throw new SetupError(`${locate([])}: the file must hold an object, not ${describe(value)}.`);
@@ -43,7 +40,7 @@ function parseCaseFile(source: string, label: string): CaseFile {
 function readCaseFile({ id, dir, entries }: CaseFolder): CaseFile {
   if (entries instanceof Error) throw new SetupError(`cases/${id} cannot be read: ${entries.message}`);
   if (!entries.includes('case.json')) {
-    const misnamed = entries.find((name) => MISNAMED.test(name));
+    const misnamed = entries.find((name) => LIKE_CASE_JSON.test(name));
     if (misnamed) throw new SetupError(`cases/${id}/${misnamed} is not read. Make it JSON, named case.json.`);
     return {};
   }

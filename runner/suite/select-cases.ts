@@ -5,12 +5,6 @@ import { matchFilter } from './match-filter.js';
 import { readCase } from './read-case.js';
 import type { Case } from './suite.js';
 
-export interface Shard {
-  /** From 1. */
-  index: number;
-  count: number;
-}
-
 export interface Selection {
   /** A case is selected if it matches any. None: every case. */
   filters: string[];
@@ -50,9 +44,4 @@ function byTags(cases: Case[], tags: string[]): Case[] {
 export function selectCases(root: string, found: Found, { filters, tags = [] }: Selection): Case[] {
   if (found.cases.length === 0) throw new UsageError(`There are no cases in ${root}. ${WHAT_A_CASE_IS}`);
   return byTags(byFilters(root, found, filters).map(readCase), tags);
-}
-
-/** Deals cases out in turn, so that every shard gets a like share of every suite. */
-export function shardOf<T>(cases: T[], { index, count }: Shard): T[] {
-  return cases.filter((_, position) => position % count === index - 1);
 }

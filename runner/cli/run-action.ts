@@ -1,0 +1,49 @@
+import { exitCodeOf } from '../report/report.js';
+import { terminalReporter } from '../report/terminal.js';
+import { terminalLine } from '../report/terminal-text.js';
+import { carryOutPlan } from '../run/carry-out-plan.js';
+import { planRun } from '../run/plan-run.js';
+import type { RunCasesOptions } from '../run/run-cases.js';
+import { overlooked } from '../suite/overlooked.js';
+import type { RunFlags } from './run.js';
+import { runnerOptions } from './runner-options.js';
+import { withRunner } from './with-runner.js';
+import { writeReports } from './write-reports.js';
+
+function updateMode({ update, updateStages }: RunFlags): RunCasesOptions['update'] {
+  if (update) return 'all';
+  return updateStages ? 'stages' : 'none';
+}
+
+/** The flags that a suggested command must repeat to see the same output. Not the URL, which may hold a password. */
+function rerunFlags({ root, engine, isolation }: RunFlags): string[] {
+  return Object.entries({ root, engine, isolation }).flatMap(([name, value]) => (value ? [`--${name}`, value] : []));
+}
+
+/** `goldstage run`. Resolves to the exit code. */
+export async function runAction(filters: string[], flags: RunFlags): Promise<number> {
+  const options = runnerOptions(flags);
+  const { tag: tags = [], failed: failedOnly = false, shard = null, bail = false, verbose = false } = flags;
+  const plan = planRun(options.root, { filters, tags, failedOnly, shard });
+  const warnings = plan.filtered ? [] : overlooked(options.root, plan.found);
+  for (const warning of warnings) process.stderr.write(`warning: ${terminalLine(warning)}\n`);
+  if (flags.list) {
+    process.stdout.write(plan.cases.map(({ id }) => `${terminalLine(id)}\n`).join(''));
+    return 0;
+  }
+
+  return withRunner(options, async (runner, signal) => {
+    const reporter = terminalReporter({ verbose, rerunFlags: rerunFlags(flags) });
+    reporter.start(plan.cases.length);
+    const report = await carryOutPlan(runner, plan, {
+      update: updateMode(flags),
+      bail,
+      signal,
+      onCase: reporter.caseDone,
+    });
+    signal.throwIfAborted();
+    reporter.finish(report);
+    writeReports(report, flags);
+    return exitCodeOf(report);
+  });
+}
