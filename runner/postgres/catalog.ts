@@ -3,8 +3,10 @@ export interface Catalog {
   tables: Table[];
   foreignKeys: ForeignKey[];
   sequences: Sequence[];
-  /** Quoted ids, in an order in which they can be refreshed. */
-  materializedViews: string[];
+  /** In an order in which they can be refreshed. */
+  materializedViews: MaterializedView[];
+  /** Names such as `app.tenant` that functions set. The server lists them nowhere. */
+  customSettings: string[];
 }
 
 export interface Table {
@@ -24,6 +26,14 @@ export interface Table {
   /** Every set of plain columns with a unique index, the primary key included. */
   uniqueKeys: string[][];
   checks: { name: string; columns: string[]; expression: string }[];
+  /** The unique keys that a trigger enforces, because they are deferrable. */
+  deferrableKeys: string[][];
+  /** Its own enabled triggers, and in which `session_replication_role` they fire. */
+  triggers: { name: string; fires: 'origin' | 'replica' | 'always' }[];
+  /** Whether row security binds even its owner. */
+  forcesRowSecurity: boolean;
+  /** False when it is certain that neither it nor a partition of it held a row when the catalog was read. */
+  mayHoldRows: boolean;
 }
 
 export interface Column {
@@ -37,6 +47,10 @@ export interface Column {
   array: boolean;
   notNull: boolean;
   hasDefault: boolean;
+  /** The SQL that gives its default, be it its own, its domain's or an identity's. */
+  default: string | null;
+  /** The type that the server reports for it in a result. */
+  typeOid: number;
   /** Computed by the server: it cannot be loaded. */
   generated: boolean;
   /** Of `varchar(n)` and `char(n)`. */
@@ -57,12 +71,30 @@ export interface ForeignKey {
   matchFull: boolean;
   /** False for NOT VALID. */
   validated: boolean;
+  /** What follows `ADD CONSTRAINT name`. */
+  definition: string;
 }
 
 export interface Sequence {
   /** Quoted and qualified. */
   id: string;
   descending: boolean;
-  /** The columns that it fills, by identity, ownership or a `nextval` default. */
-  columns: { table: string; column: string }[];
+  min: string;
+  max: string;
+  /** The columns that it fills: by identity, ownership, a default, a trigger or, failing those, its name. */
+  columns: SequenceColumn[];
+}
+
+export interface SequenceColumn {
+  table: string;
+  column: string;
+  /** For a text column, what stands before the number, such as `INV-`. Null for a column of numbers. */
+  prefix: string | null;
+}
+
+export interface MaterializedView {
+  /** Quoted and qualified. */
+  id: string;
+  /** Ids of the tables that it reads. Null when it is unpopulated, or calls a function that could read any. */
+  sources: string[] | null;
 }
