@@ -17,6 +17,7 @@ export type Plan = Needs & ({ kind: 'run' | 'pass' } | { kind: 'refuse'; reason:
 
 const RULES = [...FIT_VERSION, ...CONFINE_TO_DATABASE, confineRoleChanges, meetMissingRoles];
 const DUMP_RULES = [...RULES, forgiveCleaning];
+const SQL_VERB = /^(?:create|alter|drop|grant|revoke|comment|reassign|set|security|import|copy|perform|select|insert)$/;
 
 /** What the rules make of a statement, and of the statements inside it if it is a DO block. */
 export function planStatement(statement: Statement, target: Target, dumped: boolean): Plan {
@@ -70,12 +71,12 @@ function statementsInBlock({ head, text, tokens }: Statement): Statement[] {
   for (const token of scan(contentOf(body))) {
     const startsStatement = [';', 'begin', 'then', 'else', 'loop'].some((word) => is(previous, word));
     if (is(token, ';')) current = undefined;
-    else if (!current && startsStatement && token.kind === 'word' && SQL_VERB.test(token.text))
-      found.push((current = []));
+    else if (!current && startsStatement && token.kind === 'word' && SQL_VERB.test(token.text)) {
+      current = [];
+      found.push(current);
+    }
     current?.push({ ...token, start: token.start + offset, end: token.end + offset });
     previous = token;
   }
   return found.map((inner) => statementOf(text, inner));
 }
-
-const SQL_VERB = /^(?:create|alter|drop|grant|revoke|comment|reassign|set|security|import|copy|perform|select|insert)$/;

@@ -5,9 +5,14 @@ import { statementEnds } from './split.js';
 
 type InlineRows = Pick<ScriptStatement, 'copyData' | 'copyOrigin'>;
 
-export type ScriptItem =
-  | { kind: 'statement'; statement: ScriptStatement }
-  | (MetaCommand & { kind: 'command'; line: number; takeRows(): InlineRows });
+export interface ScriptCommand extends MetaCommand {
+  kind: 'command';
+  line: number;
+  /** Consumes the COPY rows that follow. */
+  takeRows(): InlineRows;
+}
+
+type ScriptItem = { kind: 'statement'; statement: ScriptStatement } | ScriptCommand;
 
 /** A statement that is being read: `sql` is what it has become up to `copied` in the text. */
 interface Draft {

@@ -13,7 +13,7 @@ const NUMBER = /(?:\d[\d_]*(?:\.(?!\.)\d*)?|\.\d+)(?:[eE][+-]?\d+)?/y;
 const PARAMETER = /\$\d+/y;
 const DOLLAR_TAG = /\$(?:[A-Za-z_\u0080-\uffff][\w\u0080-\uffff]*)?\$/y;
 const COMMENT_MARK = /\/\*|\*\//g;
-const CONTINUATION = /[ \t\f]*[\n\r]\s*'/y;
+const CONTINUATION = /[ \t\f\v]*(?:--[^\n\r]*)?[\n\r](?:[ \t\n\r\f\v]|--[^\n\r]*[\n\r])*'/y;
 
 function endOf(pattern: RegExp, sql: string, at: number): number {
   pattern.lastIndex = at;

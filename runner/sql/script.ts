@@ -3,7 +3,7 @@ import { dirname, relative, resolve, sep } from 'node:path';
 import { messageOf, SetupError } from '../errors.js';
 import { decodeScript } from './decode-script.js';
 import { type MetaCommand, readArguments, readCopy } from './meta-command.js';
-import { type ScriptItem, scanScript } from './scan-script.js';
+import { type ScriptCommand, scanScript } from './scan-script.js';
 
 export interface ScriptStatement {
   /** Without its semicolon, and with psql's variables filled in. */
@@ -74,7 +74,7 @@ function readInto(reading: Reading, text: string, origin: Required<ScriptOrigin>
   }
 }
 
-function obey(reading: Reading, command: ScriptItem & MetaCommand, origin: Required<ScriptOrigin>): void {
+function obey(reading: Reading, command: ScriptCommand, origin: Required<ScriptOrigin>): void {
   const { name, place } = command;
   if (HARMLESS.test(name)) return;
   if (name === 'copy') copyFile(reading, command, origin);
@@ -104,7 +104,7 @@ function include(reading: Reading, command: MetaCommand, origin: Required<Script
   reading.open.pop();
 }
 
-function copyFile(reading: Reading, command: ScriptItem & MetaCommand, origin: Required<ScriptOrigin>): void {
+function copyFile(reading: Reading, command: ScriptCommand, origin: Required<ScriptOrigin>): void {
   const { sql, path, verbatim } = readCopy(command);
   const statement = { sql, written: `\\copy${command.rest}`, label: origin.label, line: command.line };
   if (path === null) {

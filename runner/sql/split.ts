@@ -13,19 +13,23 @@ export interface SqlStatement {
  */
 export function statementEnds(): (token: Token) => boolean {
   let parentheses = 0;
-  let blocks = 0;
   let previous: Token | undefined;
-  let creates = false;
+  let place: 'create' | 'routine' | 'body start' | 'body' | 'other' = 'other';
   return (token) => {
-    if (!previous) creates = is(token, 'create');
     if (is(token, '(')) parentheses++;
     else if (is(token, ')')) parentheses = Math.max(0, parentheses - 1);
-    else if (creates && parentheses === 0 && is(token, 'atomic') && is(previous, 'begin')) blocks++;
-    else if (blocks > 0 && !is(previous, '.') && !is(previous, 'as')) {
-      if (is(token, 'case')) blocks++;
-      else if (is(token, 'end')) blocks--;
+
+    if (!previous) place = is(token, 'create') ? 'create' : 'other';
+    else if (place === 'create') {
+      if (is(token, 'function') || is(token, 'procedure')) place = 'routine';
+      else if (!is(token, 'or') && !is(token, 'replace')) place = 'other';
+    } else if (place === 'routine') {
+      if (parentheses === 0 && is(token, 'atomic') && is(previous, 'begin')) place = 'body start';
+    } else if (place !== 'other') {
+      // Any other END closes a CASE or names a column.
+      place = is(token, 'end') && (place === 'body start' || is(previous, ';')) ? 'other' : 'body';
     }
-    const ends = is(token, ';') && parentheses === 0 && blocks === 0;
+    const ends = is(token, ';') && parentheses === 0 && place !== 'body';
     previous = ends ? undefined : token;
     return ends;
   };
