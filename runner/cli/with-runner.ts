@@ -1,5 +1,4 @@
 import { constants } from 'node:os';
-import { openRunner } from '../run/runner.js';
 import type { Runner, RunnerOptions } from '../run/runner-contract.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
@@ -14,6 +13,7 @@ export async function withRunner<T>(
   options: RunnerOptions,
   use: (runner: Runner, interrupted: AbortSignal) => Promise<T>,
 ): Promise<T> {
+  const { openRunner }: typeof import('../run/runner.js') = require('../run/runner.js');
   const runner = await openRunner(options);
   const interruption = new AbortController();
   let closing: Promise<void> | undefined;

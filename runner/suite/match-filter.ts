@@ -2,8 +2,6 @@ import { existsSync, realpathSync } from 'node:fs';
 import { isAbsolute, relative, resolve, sep } from 'node:path';
 import type { CaseFolder } from './find-cases.js';
 
-type Test = (folder: CaseFolder) => boolean;
-
 /** macOS may store an accented name decomposed, and a keyboard types it composed. */
 const composed = (name: string) => name.normalize('NFC');
 
@@ -24,30 +22,37 @@ function pathsFromRoot(filter: string, root: string, cwd: string): string[] {
   return [...absolute, ...real].map((path) => (path === root ? 'cases' : relative(root, path)));
 }
 
-function byGlob(filter: string): Test {
-  if (!/[*?[{]/.test(filter)) return () => false;
+/** Tries the glob on ids and suites, then on paths, then on bare names of cases. */
+function byGlob(cases: CaseFolder[], filter: string): CaseFolder[] {
+  if (!/[*?[{]/.test(filter)) return [];
   const picomatch: typeof import('picomatch') = require('picomatch');
   const matches = picomatch(filter.replace(/\/$/, ''), { dot: true });
-  return ({ id, name, suite }) =>
-    [id, suite.name, name, `cases/${id}`, `cases/${suite.name}`, `golden/${id}.txt`].some((each) =>
-      matches(composed(each)),
-    );
+  const matching = (spellings: (folder: CaseFolder) => string[]) => () =>
+    cases.filter((folder) => spellings(folder).some((each) => matches(composed(each))));
+  return firstWithAny([
+    matching(({ id, suite }) => [id, suite.name]),
+    matching(({ id, suite }) => [`cases/${id}`, `cases/${suite.name}`, `golden/${id}.txt`]),
+    matching(({ name }) => [name]),
+  ]);
+}
+
+function firstWithAny(readings: (() => CaseFolder[])[]): CaseFolder[] {
+  for (const reading of readings) {
+    const matched = reading();
+    if (matched.length > 0) return matched;
+  }
+  return [];
 }
 
 /** The cases that a filter means, by its first reading that selects any: id, suite, path, glob, part of an id. */
 export function matchFilter(cases: CaseFolder[], written: string, root: string, cwd: string): CaseFolder[] {
   if (written.trim() === '') return [];
   const filter = composed(written);
-  const readings = [
+  return firstWithAny([
     () => cases.filter(({ id }) => composed(id) === filter),
     () => cases.filter(({ suite }) => composed(suite.name) === filter),
     ...pathsFromRoot(written, root, cwd).map((path) => () => byPath(cases, path)),
-    () => cases.filter(byGlob(filter)),
+    () => byGlob(cases, filter),
     () => cases.filter(({ id }) => composed(id).includes(filter)),
-  ];
-  for (const reading of readings) {
-    const matched = reading();
-    if (matched.length > 0) return matched;
-  }
-  return [];
+  ]);
 }
