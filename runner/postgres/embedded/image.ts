@@ -15,11 +15,14 @@ const UNTOUCHED = 1000;
 const loadedFrom = new WeakMap<Files, Buffer>();
 
 /** Parents before their children. */
-function* walk(files: Files, path: string): Generator<{ path: string; isFolder: boolean; modified: number }> {
+function* walk(
+  files: Files,
+  path: string,
+): Generator<{ path: string; isFolder: boolean; size: number; modified: number }> {
   if (OTHER_DATABASE.test(path)) return;
-  const { mode, mtime } = files.stat(path);
+  const { mode, size, mtime } = files.stat(path);
   const isFolder = files.isDir(mode);
-  yield { path, isFolder, modified: mtime.getTime() };
+  yield { path, isFolder, size, modified: mtime.getTime() };
   if (!isFolder) return;
   for (const name of files.readdir(path)) if (name !== '.' && name !== '..') yield* walk(files, `${path}/${name}`);
 }
@@ -43,8 +46,10 @@ export function loadImage(files: Files, image: Buffer): void {
   }).push(image);
 
   files.mkdirTree(DATA_FOLDER, 0o700);
-  for (const { path, isFolder, modified } of [...walk(files, DATA_FOLDER)].reverse()) {
-    if (wanted.has(path) && (isFolder || (again && modified === UNTOUCHED))) wanted.delete(path);
+  for (const { path, isFolder, size, modified } of [...walk(files, DATA_FOLDER)].reverse()) {
+    // Truncation leaves the time as it was.
+    const intact = again && modified === UNTOUCHED && size === wanted.get(path)?.length;
+    if (isFolder ? wanted.has(path) : intact) wanted.delete(path);
     else if (isFolder) files.rmdir(path);
     else files.unlink(path);
   }

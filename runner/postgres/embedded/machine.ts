@@ -43,14 +43,14 @@ function plugSocket(machine: Machine): void {
 
 function loadLibraries(machine: Machine): void {
   const { wasm } = machine;
-  for (const path of libraries) wasm._dlopen(wasm.stringToUTF8OnStack(path), RTLD_NOW_GLOBAL);
-  const { readFile } = wasm.FS;
-  wasm.FS.readFile = (path, options) => {
-    if (path.endsWith('.so')) {
+  const loaded = [...libraries].filter((path) => wasm._dlopen(wasm.stringToUTF8OnStack(path), RTLD_NOW_GLOBAL) !== 0);
+  const { open } = wasm.FS;
+  wasm.FS.open = (path, ...options) => {
+    if (typeof path === 'string' && path.endsWith('.so') && !loaded.includes(path)) {
       libraries.add(path);
       machine.spent = true;
     }
-    return readFile(path, options);
+    return open(path, ...options);
   };
 }
 

@@ -8,10 +8,11 @@ export const DATA_FOLDER = '/pglite/data';
 /** Emscripten's file system in memory. */
 export interface Files {
   readdir(path: string): string[];
-  stat(path: string): { mode: number; mtime: Date };
+  stat(path: string): { mode: number; size: number; mtime: Date };
   utime(path: string, accessed: number, modified: number): void;
   isDir(mode: number): boolean;
-  readFile(path: string, options?: object): Uint8Array;
+  open(pathOrNode: string | object, ...options: unknown[]): object;
+  readFile(path: string): Uint8Array;
   writeFile(path: string, bytes: Uint8Array, options: { canOwn: true }): void;
   mkdirTree(path: string, mode?: number): void;
   rmdir(path: string): void;
