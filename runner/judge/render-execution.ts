@@ -1,0 +1,47 @@
+import type { Dump } from '../dumps/dump.js';
+import type { RenderedResult } from '../dumps/golden-file.js';
+import { newLabels } from '../dumps/relabel.js';
+import { type Rendered, renderDump } from '../dumps/render-dump.js';
+import type { Execution } from '../run/execution.js';
+import { suggest } from '../suggest.js';
+import type { CompareOptions } from '../suite/definition.js';
+import type { Suite } from '../suite/suite.js';
+
+type Compare = Suite['compare'];
+
+export interface RenderedExecution {
+  stages: { name: string; rendered: Rendered }[];
+  results: RenderedResult[];
+  /** Options that name a column which is not there. */
+  warnings: string[];
+}
+
+const ownOptions = (compare: Compare, name: string) => (Object.hasOwn(compare, name) ? compare[name] : undefined);
+
+function unknownColumns(name: string, options: CompareOptions, dumps: readonly Dump[]): string[] {
+  const columns = new Set(dumps.flatMap((dump) => (dump.kind === 'table' ? dump.columns : [])));
+  if (columns.size === 0) return [];
+  const { key = [], omit = [], relabel = [], tolerance = {} } = options;
+  return Object.entries({ key, omit, relabel, tolerance: Object.keys(tolerance) }).flatMap(([option, names]) =>
+    names
+      .filter((column) => !columns.has(column))
+      .map(
+        (column) => `compare.${name}.${option} names "${column}", which is not a column.${suggest(column, columns)}`,
+      ),
+  );
+}
+
+/** An execution's stages and results as their files would hold them. Throws a SetupError if one is too large. */
+export function renderExecution(execution: Pick<Execution, 'stages' | 'results'>, compare: Compare): RenderedExecution {
+  const labels = newLabels();
+  const warnings: string[] = [];
+  const render = (name: string, dumps: readonly Dump[]) => {
+    const own = ownOptions(compare, name);
+    if (own && name !== '*') warnings.push(...unknownColumns(name, own, dumps));
+    const given = Object.entries(own ?? {}).filter(([, value]) => value !== undefined);
+    return renderDump(name, dumps, { ...ownOptions(compare, '*'), ...Object.fromEntries(given) }, labels);
+  };
+  const stages = execution.stages.map(({ name, parts }) => ({ name, rendered: render(name, parts) }));
+  const results = execution.results.map(({ name, dump }) => ({ name, rendered: render(name ?? 'result', [dump]) }));
+  return { stages, results, warnings };
+}

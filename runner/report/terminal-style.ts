@@ -1,0 +1,28 @@
+import type { Painter } from './describe-diff.js';
+import { terminalText } from './terminal-text.js';
+
+/** Each of these escapes the text that it is given, so painted text must not be painted again. */
+export type Style = Painter & Record<'good' | 'bad' | 'warning' | 'strong', (text: string) => string>;
+
+function wantsColour(stream: { isTTY?: boolean }): boolean {
+  const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
+  if (NO_COLOR) return false;
+  if (FORCE_COLOR !== undefined) return FORCE_COLOR !== '0' && FORCE_COLOR !== 'false';
+  return stream.isTTY === true && TERM !== 'dumb';
+}
+
+export function terminalStyle(stream: { isTTY?: boolean }): Style {
+  const chalk = wantsColour(stream) ? new (require('chalk') as typeof import('chalk')).Chalk({ level: 1 }) : null;
+  const paint = (colour: 'red' | 'green' | 'yellow' | 'dim' | 'bold') => (text: string) =>
+    chalk ? chalk[colour](terminalText(text)) : terminalText(text);
+  return {
+    plain: terminalText,
+    removed: paint('red'),
+    added: paint('green'),
+    faint: paint('dim'),
+    good: paint('green'),
+    bad: paint('red'),
+    warning: paint('yellow'),
+    strong: paint('bold'),
+  };
+}
