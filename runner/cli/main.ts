@@ -4,6 +4,7 @@ import { Command, CommanderError } from 'commander';
 import { codeOf, SetupError, UsageError } from '../errors.js';
 import { terminalText } from '../report/terminal-text.js';
 import { addInitCommand } from './init.js';
+import { addReviewCommand } from './review.js';
 import { addRunCommand } from './run.js';
 
 const COULD_NOT_RUN = 3;
@@ -26,6 +27,7 @@ function buildProgram(): Command {
   // Each of these only declares its flags, and loads its logic when it is called. It sets process.exitCode.
   addRunCommand(program);
   addInitCommand(program);
+  addReviewCommand(program);
   return program;
 }
 
