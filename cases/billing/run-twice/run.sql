@@ -1,0 +1,2 @@
+call bill_month(:country);
+call bill_month(:country);
