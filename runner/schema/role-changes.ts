@@ -26,7 +26,7 @@ export function changesRoles(statement: Statement): boolean {
 function leftAlone(role: string): Verdict {
   return {
     kind: 'pass',
-    warning: `role "${role}" and its memberships are left as they are: goldstage did not make it`,
+    warning: `changes to role "${role}" and its memberships are passed over: goldstage did not make it`,
   };
 }
 

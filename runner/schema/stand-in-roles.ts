@@ -17,10 +17,11 @@ export async function prepareRoles(build: Build, statement: Statement, missing: 
   for (const role of new Set(missing)) await makeStandIn(build, role);
   const last = statement.tokens.at(-1);
   const role = last && setsRole(statement) ? roleNamed(last) : null;
-  if (role === null || !build.standIns.has(role)) return;
+  if (role === null || role === build.target.user || !build.target.superuser) return;
   // The schema is about to create things as this role, with rights that were given to it somewhere else.
   const { rows } = await build.session.query("select from pg_catalog.pg_namespace where nspname = 'public'");
-  const objects = [`database ${quoteName(build.target.database)}`, ...rows.map(() => 'schema public')];
+  const objects = [`database ${quoteName(build.target.database)}`];
+  if (rows.length > 0 && build.standIns.has(role)) objects.push('schema public');
   await asOwner(build, objects.map((object) => `grant create on ${object} to ${quoteName(role)}`).join('; '));
 }
 
