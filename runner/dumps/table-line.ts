@@ -24,14 +24,14 @@ function endOfCell(line: string, start: number): number {
   return at + 1;
 }
 
-/** A line's cells as they are spelt, or null if nothing but a separator may follow a cell and something does. */
-export function splitLine(line: string): string[] | null {
+/** A line's cells as they are spelt, or only the first `most`. Null if a quoted cell does not end at a separator. */
+export function splitLine(line: string, most = Number.POSITIVE_INFINITY): string[] | null {
   if (line === '') return [];
   const cells: string[] = [];
   for (let start = 0; ; ) {
     const end = endOfCell(line, start);
     cells.push(line.slice(start, end));
-    if (end === line.length) return cells;
+    if (end === line.length || cells.length === most) return cells;
     if (!line.startsWith(SEPARATOR, end)) return null;
     start = end + SEPARATOR.length;
   }

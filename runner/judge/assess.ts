@@ -1,3 +1,4 @@
+import { TOO_LARGE } from '../dumps/limits.js';
 import { stageNameProblem } from '../dumps/stage-name.js';
 import { SetupError } from '../errors.js';
 import type { Problem } from '../report/report.js';
@@ -76,8 +77,10 @@ export function assess(trial: Trial): Assessment {
     assessment.discrepancies = compareStages(root, testCase.id, rendered.stages, finished);
     if (finished) assessment.discrepancies.push(...compareResult(root, testCase.id, rendered.results));
   } catch (error) {
-    if (!(error instanceof SetupError)) throw error;
-    assessment.faults.unshift(problem('setup', error.message));
+    // A RangeError is a string that has outgrown what JavaScript can hold.
+    if (!(error instanceof SetupError || error instanceof RangeError)) throw error;
+    const message = error instanceof SetupError ? error.message : `A dump ${TOO_LARGE} (${error.message}).`;
+    assessment.faults.unshift(problem('setup', message));
   }
   return assessment;
 }

@@ -1,5 +1,7 @@
+import { dirname } from 'node:path';
 import { goldenText, type RenderedResult } from '../dumps/golden-file.js';
 import type { Diff } from '../report/report.js';
+import { sweepDrafts } from '../system/atomic-write.js';
 import { diffDump, diffGolden } from './diff/diff-dump.js';
 import type { RenderedExecution } from './render-execution.js';
 import {
@@ -60,6 +62,7 @@ export function compareStages(root: string, id: string, stages: RenderedExecutio
 
 export function compareResult(root: string, id: string, results: readonly RenderedResult[]): Discrepancy[] {
   const file = goldenFile(id);
+  sweepDrafts(dirname(`${root}/${file}`));
   const stored = readStored(root, file);
   const common = { stage: null, file, stored, diffs: [] };
   if (results.length === 0) return stored === null ? [] : [{ ...common, kind: 'stale', fresh: null }];

@@ -20,9 +20,14 @@ const ownOptions = (compare: Compare, name: string) => (Object.hasOwn(compare, n
 
 function unknownColumns(name: string, options: CompareOptions, dumps: readonly Dump[]): string[] {
   const columns = new Set(dumps.flatMap((dump) => (dump.kind === 'table' ? dump.columns : [])));
-  if (columns.size === 0) return [];
   const { key = [], omit = [], relabel = [], tolerance = {} } = options;
-  return Object.entries({ key, omit, relabel, tolerance: Object.keys(tolerance) }).flatMap(([option, names]) =>
+  const named = Object.entries({ key, omit, relabel, tolerance: Object.keys(tolerance) });
+  if (columns.size === 0) {
+    const [option] = named.find(([, names]) => names.length > 0) ?? [];
+    if (!option || dumps.every((dump) => dump.kind === 'text' && dump.text === '[]')) return [];
+    return [`compare.${name}.${option} has no effect on text or JSON. Dump an array of plain objects, or use scrub.`];
+  }
+  return named.flatMap(([option, names]) =>
     names
       .filter((column) => !columns.has(column))
       .map(

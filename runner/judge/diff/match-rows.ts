@@ -24,8 +24,9 @@ export function matchRows(stored: string[], fresh: string[], declaredKey: number
   const key =
     declaredKey.length > 0 ? declaredKey : inferKey(neighbours, sample(stored, removed), sample(fresh, added));
 
+  const keyWidth = Math.max(...key) + 1;
   const keyIn = (lines: string[]) => (index: number) =>
-    key.length > 0 ? keyOf(cellsAt(lines, index), key) : String(index);
+    key.length > 0 ? keyOf(splitLine(lines[index] ?? '', keyWidth) ?? [], key) : String(index);
   const paired: Matching['paired'] = { stored: [], fresh: [] };
   const rest = pairByKey(removed, added, { left: keyIn(stored), right: keyIn(fresh) }, (left, right) => {
     paired.stored.push(left);

@@ -18,16 +18,23 @@ export function pairByKey(
   keys: { left: (index: number) => string; right: (index: number) => string },
   pair?: (left: number, right: number) => void,
 ): { left: number[]; right: number[] } {
-  if (left.length === 0 || right.length === 0) return { left: [...left], right: [...right] };
+  // Rows that changed in place are still in step, and need no index.
+  let start = 0;
+  for (; start < left.length && start < right.length; start++) {
+    const [a, b] = [left[start] as number, right[start] as number];
+    if (keys.left(a) !== keys.right(b)) break;
+    pair?.(a, b);
+  }
+  if (start === left.length || start === right.length) return { left: left.slice(start), right: right.slice(start) };
   const first = new Map<string, number>();
   const next = new Int32Array(right.length);
-  for (let place = right.length - 1; place >= 0; place--) {
+  for (let place = right.length - 1; place >= start; place--) {
     const key = keys.right(right[place] as number);
     next[place] = first.get(key) ?? -1;
     first.set(key, place);
   }
   const taken = new Uint8Array(right.length);
-  const alone = left.filter((index) => {
+  const alone = left.slice(start).filter((index) => {
     const key = keys.left(index);
     const place = first.get(key) ?? -1;
     if (place === -1) return true;
@@ -36,7 +43,7 @@ export function pairByKey(
     pair?.(index, right[place] as number);
     return false;
   });
-  return { left: alone, right: right.filter((_, place) => taken[place] === 0) };
+  return { left: alone, right: right.filter((_, place) => place >= start && taken[place] === 0) };
 }
 
 /** The indexes of the lines that have no twin on the other side, wherever it may be. Duplicates count. */
