@@ -1,4 +1,5 @@
-import type { Rendered, TableShape } from './render-dump.js';
+import type { Rendered } from './render-dump.js';
+import type { TableShape } from './shape-dump.js';
 import { runsOf, sortRows } from './sort-rows.js';
 import { linesOf } from './stored-text.js';
 import { splitLine } from './table-line.js';

@@ -1,71 +1,70 @@
 import type { Cell } from './dump.js';
+import type { ShapedTable } from './shape-dump.js';
 import { type Row, runsOf, sortRows } from './sort-rows.js';
 
-/** The labels given so far in one case. */
-export interface Labels {
-  byValue: Map<string, string>;
-  /** How many have been named after each column. */
-  counts: Map<string, number>;
+/** Of one width, so that such numbers sort as text. */
+const sortable = (number: number) => number.toString(36).padStart(6, '0');
+
+/** Rows that the sort could not tell apart, which a database returns in any order. */
+function tiesOf({ shape, rows, hidden }: ShapedTable): Row[][] {
+  const visible = [...shape.columns.keys()].filter((column) => !hidden.includes(column));
+  return shape.ordered ? rows.map((row) => [row]) : [...runsOf(rows, visible)];
 }
 
-export function newLabels(): Labels {
-  return { byValue: new Map(), counts: new Map() };
-}
-
-function labelOf(value: Cell, column: string, labels: Labels): Cell {
-  if (value === null) return null;
-  const known = labels.byValue.get(value);
-  if (known !== undefined) return known;
-  const number = (labels.counts.get(column) ?? 0) + 1;
-  const label = `<${column} ${number}>`;
-  labels.counts.set(column, number);
-  labels.byValue.set(value, label);
-  return label;
-}
-
-/** Replaces the cells of the `hidden` columns with labels, numbered in the rows' order. */
-export function relabelRows(rows: readonly Row[], columns: string[], hidden: number[], labels: Labels): Row[] {
-  return rows.map((row) =>
-    row.map((cell, index) => (hidden.includes(index) ? labelOf(cell, columns[index] ?? '', labels) : cell)),
-  );
-}
-
-/** For each value, a digest of the places where it occurs: something to sort by that does not depend on the value. */
-function footprintsOf(runs: Row[][], hidden: number[]): Map<Cell, number> {
-  const footprints = new Map<Cell, number>();
-  runs.forEach((run, place) => {
-    for (const column of hidden) {
-      for (const row of run) {
-        const value = row[column] ?? null;
-        footprints.set(value, (Math.imul(footprints.get(value) ?? 1, 0x01000193) + place * 1601 + column) | 0);
+/** For each value, the places in the case where it occurs: something to sort by that does not depend on the value. */
+function trailsOf(tables: { hidden: number[]; ties: Row[][] }[]): Map<Cell, string> {
+  const trails = new Map<Cell, string>();
+  if (tables.every(({ ties }) => ties.every((tie) => tie.length === 1))) return trails;
+  let places = 0;
+  for (const { hidden, ties } of tables) {
+    for (const tie of ties) {
+      for (const column of hidden) {
+        const place = sortable(places++);
+        for (const { [column]: value = null } of tie) trails.set(value, (trails.get(value) ?? '') + place);
       }
     }
-  });
-  return footprints;
+  }
+  return trails;
+}
+
+function sortTie(tie: Row[], hidden: number[], rankOf: (value: string) => string): Row[] {
+  if (tie.length === 1) return tie;
+  const ranks = (row: Row) => hidden.map((column) => (typeof row[column] === 'string' ? rankOf(row[column]) : null));
+  const ranked = tie.map((row) => Object.assign(ranks(row), { row }));
+  return sortRows(ranked, [...hidden.keys()]).map(({ row }) => row);
 }
 
 /**
- * Sorts rows by their visible columns and relabels the `hidden` ones. Rows that tie come from the database in any
- * order, so they are ordered by the labels that their values already have, and else by where else the values occur.
+ * Replaces the hidden cells of all the tables of one case with labels, numbered in the order of the rows. Among rows
+ * that tie, values with a label come first, and then new values in the order of where they occur next.
  */
-export function sortAndRelabel(rows: readonly Row[], columns: string[], hidden: number[], labels: Labels): Row[] {
-  const visible = [...columns.keys()].filter((index) => !hidden.includes(index));
-  const runs = [...runsOf(sortRows(rows, visible), visible)];
-  const footprints = footprintsOf(runs.length < rows.length ? runs : [], hidden);
-  const rank = (value: Cell) => (value === null ? null : (labels.byValue.get(value) ?? `~${footprints.get(value)}`));
-  // A shorter label first, so that <token 9> comes before <token 10>.
-  const byLabel = (label: Cell) => label && `${String(label.length).padStart(4, '0')}${label}`;
-  const sortBy = (run: Row[], keyOf: (cell: Cell) => Cell) => {
-    const keyed = run.map((row) =>
-      Object.assign(
-        hidden.map((column) => keyOf(row[column] ?? null)),
-        { row },
-      ),
-    );
-    return sortRows(keyed, [...hidden.keys()]).map(({ row }) => row);
+export function relabelTables(tables: readonly ShapedTable[]): void {
+  const tied = tables.map((table) => ({ table, hidden: table.hidden, ties: tiesOf(table) }));
+  const trails = trailsOf(tied);
+  const labels = new Map<string, { text: string; order: number }>();
+  const counts = new Map<string, number>();
+
+  const labelOf = (value: string, column: string) => {
+    let label = labels.get(value);
+    if (!label) {
+      counts.set(column, (counts.get(column) ?? 0) + 1);
+      label = { text: `<${column} ${counts.get(column)}>`, order: labels.size };
+      labels.set(value, label);
+    }
+    return label.text;
   };
-  return runs.flatMap((run) => {
-    if (run.length === 1) return relabelRows(run, columns, hidden, labels);
-    return sortBy(relabelRows(sortBy(run, rank), columns, hidden, labels), byLabel);
-  });
+  const rankOf = (value: string) => String(labels.get(value)?.order ?? `~${trails.get(value)}~`);
+
+  for (const { table, hidden, ties } of tied) {
+    const relabel = (row: Row) =>
+      row.map((cell, at) =>
+        cell !== null && hidden.includes(at) ? labelOf(cell, table.shape.columns[at] ?? '') : cell,
+      );
+    table.rows = ties.flatMap((tie) => {
+      const sorted = sortTie(tie, hidden, rankOf);
+      // Values with equal trails may be interleaved; once they have labels, a second sort brings each one's rows together.
+      if (tie.length > 1) sorted.forEach(relabel);
+      return sortTie(sorted, hidden, rankOf).map(relabel);
+    });
+  }
 }

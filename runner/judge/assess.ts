@@ -79,7 +79,7 @@ export function assess(trial: Trial): Assessment {
   } catch (error) {
     // A RangeError is a string that has outgrown what JavaScript can hold.
     if (!(error instanceof SetupError || error instanceof RangeError)) throw error;
-    const message = error instanceof SetupError ? error.message : `A dump ${TOO_LARGE} (${error.message}).`;
+    const message = error.name === 'RangeError' ? `A dump ${TOO_LARGE} (${error.message}).` : error.message;
     assessment.faults.unshift(problem('setup', message));
   }
   return assessment;

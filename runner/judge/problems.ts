@@ -1,5 +1,5 @@
-import { newLabels } from '../dumps/relabel.js';
 import { renderDump } from '../dumps/render-dump.js';
+import { shapeDump } from '../dumps/shape-dump.js';
 import { countLines } from '../dumps/stored-text.js';
 import { diffsAsText } from '../report/describe-diff.js';
 import { plural } from '../report/plural.js';
@@ -28,7 +28,7 @@ function preview(text: string): string {
 }
 
 export function violationProblem({ invariant, evidence }: Violation): Problem {
-  const { text } = renderDump(invariant, [evidence], {}, newLabels());
+  const { text } = renderDump(invariant, [shapeDump(evidence, {})]);
   const rows = evidence.kind === 'table' ? ` by ${plural(evidence.rows.length, 'row')}` : '';
   return problem('invariant', `The invariant "${invariant}" is broken${rows}:\n${preview(text)}`, invariant);
 }

@@ -1,7 +1,8 @@
 import type { Dump } from '../dumps/dump.js';
 import type { RenderedResult } from '../dumps/golden-file.js';
-import { newLabels } from '../dumps/relabel.js';
+import { relabelTables } from '../dumps/relabel.js';
 import { type Rendered, renderDump } from '../dumps/render-dump.js';
+import { shapeDump } from '../dumps/shape-dump.js';
 import type { Execution } from '../run/execution.js';
 import { suggest } from '../suggest.js';
 import type { CompareOptions } from '../suite/definition.js';
@@ -38,15 +39,21 @@ function unknownColumns(name: string, options: CompareOptions, dumps: readonly D
 
 /** An execution's stages and results as their files would hold them. Throws a SetupError if one is too large. */
 export function renderExecution(execution: Pick<Execution, 'stages' | 'results'>, compare: Compare): RenderedExecution {
-  const labels = newLabels();
   const warnings: string[] = [];
-  const render = (name: string, dumps: readonly Dump[]) => {
+  const shape = (name: string, dumps: readonly Dump[]) => {
     const own = ownOptions(compare, name);
     if (own && name !== '*') warnings.push(...unknownColumns(name, own, dumps));
     const given = Object.entries(own ?? {}).filter(([, value]) => value !== undefined);
-    return renderDump(name, dumps, { ...ownOptions(compare, '*'), ...Object.fromEntries(given) }, labels);
+    const options = { ...ownOptions(compare, '*'), ...Object.fromEntries(given) };
+    return dumps.map((dump) => shapeDump(dump, options));
   };
-  const stages = execution.stages.map(({ name, parts }) => ({ name, rendered: render(name, parts) }));
-  const results = execution.results.map(({ name, dump }) => ({ name, rendered: render(name ?? 'result', [dump]) }));
-  return { stages, results, warnings };
+  const stages = execution.stages.map(({ name, parts }) => ({ name, parts: shape(name, parts) }));
+  const results = execution.results.map(({ name, dump }) => ({ name, parts: shape(name ?? 'result', [dump]) }));
+  const tables = [...stages, ...results].flatMap(({ parts }) => parts.filter((part) => part.kind === 'table'));
+  relabelTables(tables.filter(({ hidden }) => hidden.length > 0));
+  return {
+    stages: stages.map(({ name, parts }) => ({ name, rendered: renderDump(name, parts) })),
+    results: results.map(({ name, parts }) => ({ name, rendered: renderDump(name ?? 'result', parts) })),
+    warnings,
+  };
 }

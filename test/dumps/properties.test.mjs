@@ -92,9 +92,23 @@ test('labels depend neither on the random values nor on the order of rows', () =
   const rows = fc.array(fc.tuple(fc.nat(5), fc.nat(2)), { maxLength: 12 });
   const both = rows.chain((list) => fc.tuple(fc.constant(list), fc.shuffledSubarray(list, { minLength: list.length })));
   const dump = (list, token) => query(['token', 'kind'], ...list.map(([id, kind]) => [token(id), String(kind)]));
-  check(1000, both, ([a, b]) => {
-    const first = stored({ result: dump(a, (id) => `t${id}`) }, { relabel: ['token'] });
-    assert.equal(stored({ result: dump(b, (id) => `u${9 - id}`) }, { relabel: ['token'] }), first);
+  check(1500, both, both, (early, late) => {
+    const golden = (side, token) =>
+      stored({ results: { early: dump(early[side], token), late: dump(late[side], token) } }, { relabel: ['token'] });
+    assert.equal(
+      golden(0, (id) => `t${id}`),
+      golden(1, (id) => `u${9 - id}`),
+    );
+  });
+});
+
+test('a change in a later dump does not move the labels of an earlier one', () => {
+  const dump = fc
+    .array(fc.tuple(fc.constantFrom(...'pqrs'), fc.constantFrom('1', '2')), { maxLength: 8 })
+    .map((rows) => query(['token', 'kind'], ...rows));
+  check(1500, dump, dump, dump, dump, (a, b, ...lasts) => {
+    const [one, other] = lasts.map((last) => render({ results: { a, b, last } }, { relabel: ['token'] }).slice(0, 2));
+    assert.deepEqual(one, other);
   });
 });
 

@@ -1,6 +1,7 @@
 import { agrees } from '../../dumps/agrees.js';
 import { asSection, goldenText, parseSections, type RenderedResult } from '../../dumps/golden-file.js';
-import type { Rendered, TableShape } from '../../dumps/render-dump.js';
+import type { Rendered } from '../../dumps/render-dump.js';
+import type { TableShape } from '../../dumps/shape-dump.js';
 import { countLines, linesOf } from '../../dumps/stored-text.js';
 import { formatLine } from '../../dumps/table-line.js';
 import type { Diff } from '../../report/report.js';

@@ -1,4 +1,4 @@
-import type { TableShape } from '../../dumps/render-dump.js';
+import type { TableShape } from '../../dumps/shape-dump.js';
 import { parseLine, splitLine } from '../../dumps/table-line.js';
 import { cellsAgree } from '../../dumps/tolerance.js';
 import type { RowChange, TableDiff } from '../../report/report.js';
