@@ -218,6 +218,7 @@ test('a backend that dies leaves its database whole', async (t) => {
   await session.query("insert into bins (label) values ('kept')");
   await assert.rejects(session.query('set exit_on_error = on; select 1 / 0'), /division by zero/);
   assert.equal(session.lost.fields.V, 'FATAL');
+  await assert.rejects((await database.connect({})).query("copy bins from program 'true'"), /cannot run a program/);
   assert.deepEqual(await row(await database.connect({}), 'select label from bins'), ['kept']);
 });
 

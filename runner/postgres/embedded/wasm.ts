@@ -63,8 +63,11 @@ export async function instantiate(log: (line: string) => void): Promise<Wasm> {
     log(line);
     return false;
   };
-  const { Module } = await PGlite.create({ noInitDb: true, pgliteWasmModule: await compiled, onStderr });
-  return Module as unknown as Wasm;
+  const pglite = await PGlite.create({ noInitDb: true, pgliteWasmModule: await compiled, onStderr });
+  pglite.handleExternalCmd = () => {
+    throw new Error('it cannot run a program; install PostgreSQL for that');
+  };
+  return pglite.Module as unknown as Wasm;
 }
 
 /** Runs initdb, and returns a file system that holds the data folder of a server that was shut down. */
