@@ -4,6 +4,7 @@ import { Command, CommanderError } from 'commander';
 import { codeOf, SetupError, UsageError } from '../errors.js';
 import { terminalText } from '../report/terminal-text.js';
 import { addInitCommand } from './init.js';
+import { addMergeCommand } from './merge.js';
 import { addReviewCommand } from './review.js';
 import { addRunCommand } from './run.js';
 
@@ -28,6 +29,7 @@ function buildProgram(): Command {
   addRunCommand(program);
   addInitCommand(program);
   addReviewCommand(program);
+  addMergeCommand(program);
   return program;
 }
 
