@@ -3,8 +3,11 @@ import { inspect } from 'node:util';
 import { Command, CommanderError } from 'commander';
 import { codeOf, SetupError, UsageError } from '../errors.js';
 import { terminalText } from '../report/terminal-text.js';
+import { addExportCommand } from './export.js';
+import { finishInterruptedMigration } from './finish-migration.js';
 import { addInitCommand } from './init.js';
 import { addMergeCommand } from './merge.js';
+import { addMigrateCommand } from './migrate.js';
 import { addReviewCommand } from './review.js';
 import { addRunCommand } from './run.js';
 
@@ -28,8 +31,11 @@ function buildProgram(): Command {
   // Each of these only declares its flags, and loads its logic when it is called. It sets process.exitCode.
   addRunCommand(program);
   addInitCommand(program);
+  addExportCommand(program);
   addReviewCommand(program);
   addMergeCommand(program);
+  addMigrateCommand(program);
+  program.hook('preAction', (_, command) => finishInterruptedMigration(command.opts()));
   return program;
 }
 
