@@ -5,6 +5,7 @@ import { carryOutPlan } from '../run/carry-out-plan.js';
 import { planRun } from '../run/plan-run.js';
 import type { RunCasesOptions } from '../run/run-cases.js';
 import { overlooked } from '../suite/overlooked.js';
+import { githubActions } from './github-actions.js';
 import type { RunFlags } from './run.js';
 import { runnerOptions } from './runner-options.js';
 import { withRunner } from './with-runner.js';
@@ -20,6 +21,16 @@ function rerunFlags({ root, engine, isolation }: RunFlags): string[] {
   return Object.entries({ root, engine, isolation }).flatMap(([name, value]) => (value ? [`--${name}`, value] : []));
 }
 
+/** The arguments that select the same cases again. */
+function selectionArguments(filters: string[], { tag = [], failed, shard }: RunFlags): string[] {
+  return [
+    ...filters,
+    ...tag.flatMap((each) => ['--tag', each]),
+    ...(failed ? ['--failed'] : []),
+    ...(shard ? ['--shard', `${shard.index}/${shard.count}`] : []),
+  ];
+}
+
 /** `goldstage run`. Resolves to the exit code. */
 export async function runAction(filters: string[], flags: RunFlags): Promise<number> {
   const options = runnerOptions(flags);
@@ -32,8 +43,13 @@ export async function runAction(filters: string[], flags: RunFlags): Promise<num
     return 0;
   }
 
+  const github = githubActions();
+  const reporter = terminalReporter({
+    verbose,
+    rerunFlags: rerunFlags(flags),
+    selection: selectionArguments(filters, flags),
+  });
   return withRunner(options, async (runner, signal) => {
-    const reporter = terminalReporter({ verbose, rerunFlags: rerunFlags(flags) });
     reporter.start(plan.cases.length);
     const report = await carryOutPlan(runner, plan, {
       update: updateMode(flags),
@@ -43,6 +59,8 @@ export async function runAction(filters: string[], flags: RunFlags): Promise<num
     });
     signal.throwIfAborted();
     reporter.finish(report);
+    github?.annotate(report, options.root);
+    github?.summarise(report);
     writeReports(report, flags);
     return exitCodeOf(report);
   });

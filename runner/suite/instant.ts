@@ -8,11 +8,11 @@ const ISO_8601 =
 export function parseInstant(written: string): string | null {
   const match = ISO_8601.exec(written.trim());
   if (!match) return null;
-  const [, day, minute = '00:00', second = '00', fraction, offsetHours, offsetMinutes = '00'] = match;
+  const [, day, minute = '00:00', second = '00', fraction, offsetHours = '+00', offsetMinutes = '00'] = match;
   const local = `${day}T${minute}:${second}`;
   // Date rolls 30 February over into March.
   if (new Date(`${local}Z`).toJSON()?.slice(0, local.length) !== local || local.startsWith('0000')) return null;
-  if (Math.abs(Number(offsetHours ?? 0)) > 15 || Number(offsetMinutes) > 59) return null;
-  const offset = offsetHours === undefined ? 'Z' : `${offsetHours}:${offsetMinutes}`;
+  if (Math.abs(Number(offsetHours)) > 15 || Number(offsetMinutes) > 59) return null;
+  const offset = Number(offsetHours) === 0 && offsetMinutes === '00' ? 'Z' : `${offsetHours}:${offsetMinutes}`;
   return `${local}${fraction === undefined ? '' : `.${fraction.slice(0, 6)}`}${offset}`;
 }

@@ -70,6 +70,8 @@ export function parseJson(source: string, label: string): ParsedJson {
 function syntaxCause(source: string, { error, offset }: ParseError): string {
   const [rest = ''] = source.slice(offset, offset + 40).split(/[\r\n]/);
   if (/^(<{7}|={7}|>{7})/.test(rest)) return 'this is a merge conflict marker. Resolve the conflict.';
+  const notJson = /^-?(NaN|Infinity|undefined|True|False|None)\b/.exec(rest)?.[0];
+  if (notJson) return `JSON has no ${notJson}. Write a number, true, false, null or a string in double quotes.`;
   const cause = CAUSES[printParseErrorCode(error)] ?? 'this is not JSON';
   const visible = rest.replace(/[\p{C}\p{Z}]/gu, (character) =>
     character === ' ' ? ' ' : `<U+${character.codePointAt(0)?.toString(16).toUpperCase().padStart(4, '0')}>`,

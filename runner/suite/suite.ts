@@ -30,8 +30,13 @@ export interface Case {
 
 export type Command = string | string[];
 
-export type Schema =
-  { kind: 'files'; files: string[]; skip: RegExp[] } | { kind: 'command'; command: Command; inputs: string[] };
+export type Schema = (
+  | { kind: 'files'; files: string[]; skip: RegExp[] }
+  | { kind: 'command'; command: Command; inputs: string[] }
+) & {
+  /** An older copy of the project, from which its paths and its command start instead. */
+  root?: string;
+};
 
 export type Run =
   | { kind: 'function' }

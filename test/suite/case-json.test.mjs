@@ -42,6 +42,7 @@ test('what cannot be read rightly is refused with its line and cause', () => {
     ['{"description": "C:\\data"}', /:1: .*backslash/],
     ['{\n<<<<<<< HEAD\n', /:2: .*merge conflict/],
     ['{"params": {', /:1: a closing \} is missing/],
+    ['{"params": {"x": NaN}}', /:1: JSON has no NaN/],
     ['[]', /:1: the file must hold an object/],
     ['{\n"param": {},\n"tags": "slow"}', /:2: param .*Did you mean "params"\?\n.*:3: tags must be a list/],
     ['{"expectError": ""}', /:1: expectError must be/],
