@@ -1,10 +1,11 @@
+import { applyEdits, type Edit } from '../sql/edits.js';
 import { contentOf, is, scan, type Token } from '../sql/scan.js';
 import { CONFINE_TO_DATABASE } from './confine-to-database.js';
 import { FIT_VERSION, forgiveCleaning } from './fit-version.js';
 import type { Target } from './read-target.js';
 import { confineRoleChanges } from './role-changes.js';
 import { meetMissingRoles } from './role-mentions.js';
-import { applyEdits, type Edit, type Rule, replaceTokens, type Statement, statementOf } from './rule.js';
+import { type Rule, replaceTokens, type Statement, statementOf } from './rule.js';
 
 interface Needs {
   edits: Edit[];
@@ -39,7 +40,11 @@ export function planStatement(statement: Statement, target: Target, dumped: bool
 }
 
 export function sqlOf({ text, tokens }: Statement, { edits }: Plan): string {
-  const whole = applyEdits(text, edits);
+  const sorted = edits.toSorted((a, b) => a.start - b.start);
+  const whole = applyEdits(
+    text,
+    sorted.filter(({ start }, at) => start >= (sorted[at - 1]?.end ?? 0)),
+  );
   return whole.slice(tokens[0]?.start, whole.length - (text.length - (tokens.at(-1)?.end ?? 0)));
 }
 

@@ -25,12 +25,13 @@ interface Fingerprint {
 }
 
 export type SchemaSource = Fingerprint &
-  ({ kind: 'files'; parts: SchemaFile[]; skip: RegExp[] } | { kind: 'command'; command: Command });
+  ({ kind: 'files'; parts: SchemaFile[]; skip: RegExp[] } | { kind: 'command'; command: Command; cwd: string });
 
 const MAY_READ_FILES = /\\(?:ir?|include(?:_relative)?|copy)\s/i;
 
 /** Finds and fingerprints what a suite's schema is built from. Rejects with a SetupError. */
-export async function readSchema(root: string, schema: Schema): Promise<SchemaSource> {
+export async function readSchema(projectRoot: string, schema: Schema): Promise<SchemaSource> {
+  const root = schema.root ?? projectRoot;
   const hash = createHash('sha256');
   const files = new Set<string>();
   const read = (path: string): Buffer => {
@@ -45,7 +46,7 @@ export async function readSchema(root: string, schema: Schema): Promise<SchemaSo
   if (schema.kind === 'command') {
     hash.update(JSON.stringify(['command', schema.command]));
     for (const input of schema.inputs) (await findFiles(root, input, 'schema.inputs')).paths.sort().forEach(read);
-    return { kind: 'command', command: schema.command, ...fingerprint() };
+    return { kind: 'command', command: schema.command, cwd: root, ...fingerprint() };
   }
 
   hash.update(JSON.stringify(['files', schema.skip.map(String)]));

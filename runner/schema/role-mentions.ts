@@ -1,16 +1,7 @@
+import type { Edit } from '../sql/edits.js';
 import { contentOf, is, type Token } from '../sql/scan.js';
 import type { Target } from './read-target.js';
-import {
-  type Edit,
-  findWords,
-  NO_PRIVILEGE,
-  namesAt,
-  PASS,
-  type Rule,
-  replaceTokens,
-  type Statement,
-  sourceOf,
-} from './rule.js';
+import { findWords, NO_PRIVILEGE, namesAt, PASS, type Rule, replaceTokens, type Statement, sourceOf } from './rule.js';
 
 /** Where a statement lists roles. `otherwise` replaces `lead` tokens and the list, should none of them exist. */
 interface Mention {

@@ -1,3 +1,4 @@
+import type { Edit } from '../sql/edits.js';
 import { is, isIdentifier, type Token } from '../sql/scan.js';
 import type { Target } from './read-target.js';
 
@@ -7,12 +8,6 @@ export interface Statement {
   tokens: Token[];
   /** Its first tokens, a space after each, with `"` for a quoted name and `'` for a string: what rules match. */
   head: string;
-}
-
-export interface Edit {
-  start: number;
-  end: number;
-  text: string;
 }
 
 export type Verdict = { warning?: string } & (
@@ -76,16 +71,4 @@ export function namesAt({ tokens }: Statement, from: number): { names: Token[]; 
 
 export function sourceOf({ text }: Statement, tokens: Token[]): string {
   return tokens.map(({ start, end }) => text.slice(start, end)).join(', ');
-}
-
-/** An edit that overlaps an earlier one is left out. */
-export function applyEdits(text: string, edits: Edit[]): string {
-  let edited = '';
-  let copied = 0;
-  for (const edit of edits.toSorted((a, b) => a.start - b.start)) {
-    if (edit.start < copied) continue;
-    edited += text.slice(copied, edit.start) + edit.text;
-    copied = edit.end;
-  }
-  return edited + text.slice(copied);
 }
