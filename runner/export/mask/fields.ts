@@ -94,9 +94,10 @@ export function ruleAt({ rules }: Field, path: Path): Rule | null {
 export function takesWhole(field: Field, path: Path): boolean {
   const rule = ruleAt(field, path);
   if (rule?.action !== 'null' && rule?.action !== 'function') return false;
-  return !field.rules.some(
-    (other) => other.path.length > path.length && covers(other.path.slice(0, path.length), path),
-  );
+  const reachesInside = (other: Rule) =>
+    other.path.length > path.length &&
+    path.every((key, at) => other.path[at] === key || other.path[at] === rule.path[at]);
+  return !field.rules.some(reachesInside);
 }
 
 /** What becomes of one value. */

@@ -49,7 +49,8 @@ export function groupByKeys(references: Reference[], rules: Rules): Map<Column, 
     if (rival)
       throw new UsageError(`mask "${rule?.name}" and "${rival.name}" are ends of one key, so they need one rule.`);
     const owner = columns.find((column) => rule && ownRule(rules, column) === rule) ?? null;
-    for (const column of columns) groups.set(column, { columns, rule, owner });
+    const group = { columns, rule, owner };
+    for (const column of columns) groups.set(column, group);
   }
   for (const { child } of references) {
     const column = child.columns.find((each) => each.notNull && groups.get(each)?.rule?.action === 'null');
