@@ -1,0 +1,1 @@
+export default { run: { command: ['node', 'count.cjs'], cwd: 'tools' }, freshProcess: true };
