@@ -6,7 +6,7 @@ export type CatalogQuery = (sql: string) => Promise<Cell[][]>;
 export const RELATIONS = `(
   select c.*, n.nspname as schema, quote_ident(n.nspname) || '.' || quote_ident(c.relname) as id
   from pg_class c join pg_namespace n on n.oid = c.relnamespace
-  where n.nspname !~ '^pg_' and n.nspname not in ('information_schema', 'goldstage')
+  where n.nspname !~ '^pg_' and n.nspname not in ('information_schema', '_goldstage')
     and c.oid not in (select objid from pg_depend where classid = 'pg_class'::regclass and deptype = 'e'))`;
 
 /** SQL for the names, in order, of the columns of `relation` whose numbers are in the array `numbers`. */

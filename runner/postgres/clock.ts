@@ -2,18 +2,19 @@ import { applyEdits, type Edit } from '../sql/edits.js';
 import { contentOf, is, isIdentifier, scan, type Token } from '../sql/scan.js';
 import { splitStatements } from '../sql/split.js';
 
-const MAY_READ_CLOCK = /now|current_(?:date|time)|localtime|_timestamp|timeofday|\bage\b|today|tomorrow|yesterday/i;
+const MAY_READ_CLOCK =
+  /now|current_(?:date|time)|localtime|_timestamp|timeofday|\bage\b|today|tomorrow|yesterday|goldstage/i;
 const KEYWORDS = new Set(['current_date', 'current_time', 'current_timestamp', 'localtime', 'localtimestamp']);
 const FUNCTIONS = new Set(['now', 'transaction_timestamp', 'statement_timestamp', 'clock_timestamp', 'timeofday']);
 const TIME_TYPES = new Set(['date', 'time', 'timetz', 'timestamp', 'timestamptz']);
 const MOMENTS = new Map([
-  ['now', 'goldstage.now()'],
-  ['today', 'goldstage."current_date"()'],
-  ['tomorrow', '(goldstage."current_date"() + 1)'],
-  ['yesterday', '(goldstage."current_date"() - 1)'],
+  ['now', '_goldstage.now()'],
+  ['today', '_goldstage."current_date"()'],
+  ['tomorrow', '(_goldstage."current_date"() + 1)'],
+  ['yesterday', '(_goldstage."current_date"() - 1)'],
 ]);
 const LOOKS_LIKE_SQL =
-  /^\s*(select\s|insert\s+into\s|update\s+\S+\s+set\s|delete\s+from\s|create\s[^;]*?\btable\s|with\s+\w+\s+as\s)/i;
+  /\bgoldstage\.dump\(|^\s*(select\s|insert\s+into\s|update\s+\S+\s+set\s|delete\s+from\s|create\s[^;]*?\btable\s|with\s+\w+\s+as\s)/i;
 /** Words after which a name is being declared, not called. */
 const DECLARES = new Set(['function', 'procedure', 'table', 'view', 'into', 'references', 'exists', 'type', 'call']);
 
@@ -32,17 +33,20 @@ function hasOneArgument(tokens: Token[], open: number): boolean {
 function callEdit(tokens: Token[], index: number): Edit | undefined {
   const [qualifier, before, token, after] = [tokens[index - 2], tokens[index - 1], tokens[index], tokens[index + 1]];
   if (!isIdentifier(token)) return;
+  if (token.text === 'goldstage' && is(after, '.') && tokens[index + 2]?.text === 'dump' && !is(before, 'function')) {
+    return { start: token.start, end: token.end, text: '_goldstage' };
+  }
   if (token.kind === 'word' && KEYWORDS.has(token.text)) {
     if (is(before, '.') || is(before, 'as')) return;
-    return { start: token.start, end: token.end, text: `goldstage."${token.text}"${is(after, '(') ? '' : '()'}` };
+    return { start: token.start, end: token.end, text: `_goldstage."${token.text}"${is(after, '(') ? '' : '()'}` };
   }
   if (!is(after, '(') || (before?.kind === 'word' && DECLARES.has(before.text))) return;
   const reads =
     token.text === 'age' ? hasOneArgument(tokens, index + 1) : FUNCTIONS.has(token.text) && is(tokens[index + 2], ')');
   if (!reads) return;
-  if (!is(before, '.')) return { start: token.start, end: token.end, text: `goldstage.${token.text}` };
+  if (!is(before, '.')) return { start: token.start, end: token.end, text: `_goldstage.${token.text}` };
   if (qualifier?.text === 'pg_catalog')
-    return { start: qualifier.start, end: token.end, text: `goldstage.${token.text}` };
+    return { start: qualifier.start, end: token.end, text: `_goldstage.${token.text}` };
 }
 
 /** `'now'::timestamp`, `cast('today' as date)`, `date 'today'`, and old dumps' `('now'::text)::date`. */
@@ -138,7 +142,7 @@ export function routineBody(tokens: Token[]): Token | undefined {
   );
 }
 
-/** The edits that make every reading of the clock in `sql` a call to the function of that name in schema goldstage. */
+/** The edits that make every reading of the clock in `sql` a call to the function of that name in schema _goldstage. */
 export function clockEdits(sql: string): Edit[] {
   if (!MAY_READ_CLOCK.test(sql)) return [];
   return splitStatements(sql).flatMap(({ tokens }) => {
@@ -154,6 +158,7 @@ export function rewriteClock(sql: string): string {
 /** Puts back the user's words in a message that quotes rewritten code. */
 export function restoreClock(text: string): string {
   return text
-    .replace(/goldstage\."(current_\w+|localtime\w*)"(\(\))?/g, '$1')
-    .replace(/goldstage\.(?=(now|\w+_timestamp|timeofday|age)\()/g, '');
+    .replaceAll('_goldstage.dump', 'goldstage.dump')
+    .replace(/_goldstage\."(current_\w+|localtime\w*)"(\(\))?/g, '$1')
+    .replace(/_goldstage\.(?=(now|\w+_timestamp|timeofday|age)\()/g, '');
 }

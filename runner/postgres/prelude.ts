@@ -2,7 +2,7 @@
 export const NOTICES = { header: 'GS001', rows: 'GS002', failedTap: 'GS003', clockRead: 'GS004' } as const;
 
 const stable = (signature: string, type: string, value: string) =>
-  `create or replace function goldstage.${signature} returns ${type} language sql stable parallel safe as $$ select ${value} $$;`;
+  `create or replace function _goldstage.${signature} returns ${type} language sql stable parallel safe as $$ select ${value} $$;`;
 
 const setting = (name: string) => `nullif(pg_catalog.current_setting('goldstage.${name}', true), '')`;
 const FROZEN = `${setting('frozen')}::timestamptz`;
@@ -15,25 +15,25 @@ const NOW = `coalesce(${FROZEN}, case ${setting('began')} when 'statement' then 
   else ${setting('began')}::timestamptz end, pg_catalog.now())`;
 
 const rounded = (name: string, type: string) => `
-  ${stable(`"${name}"()`, type, `goldstage.now()::${type}`)}
-  ${stable(`"${name}"(int)`, type, `pg_catalog."${type}"(goldstage.now()::${type}, least($1, 6))`)}`;
+  ${stable(`"${name}"()`, type, `_goldstage.now()::${type}`)}
+  ${stable(`"${name}"(int)`, type, `pg_catalog."${type}"(_goldstage.now()::${type}, least($1, 6))`)}`;
 
 const CLOCK = `
   ${stable('now()', 'timestamptz', NOW)}
-  ${stable('transaction_timestamp()', 'timestamptz', 'goldstage.now()')}
+  ${stable('transaction_timestamp()', 'timestamptz', '_goldstage.now()')}
   ${stable('statement_timestamp()', 'timestamptz', `coalesce(${FROZEN}, pg_catalog.statement_timestamp())`)}
-  ${stable('"current_date"()', 'date', 'goldstage.now()::date')}
+  ${stable('"current_date"()', 'date', '_goldstage.now()::date')}
   ${rounded('current_timestamp', 'timestamptz')}
   ${rounded('localtimestamp', 'timestamp')}
   ${rounded('current_time', 'timetz')}
   ${rounded('localtime', 'time')}
-  ${stable('age(timestamp)', 'interval', 'pg_catalog.age(goldstage."current_date"()::timestamp, $1)')}
-  ${stable('age(timestamptz)', 'interval', 'pg_catalog.age(goldstage."current_date"()::timestamptz, $1)')}
+  ${stable('age(timestamp)', 'interval', 'pg_catalog.age(_goldstage."current_date"()::timestamp, $1)')}
+  ${stable('age(timestamptz)', 'interval', 'pg_catalog.age(_goldstage."current_date"()::timestamptz, $1)')}
   ${stable('age(xid)', 'int', 'pg_catalog.age($1)')}
-  create function goldstage.clock_timestamp() returns timestamptz language sql parallel safe
+  create function _goldstage.clock_timestamp() returns timestamptz language sql parallel safe
     as $$ select coalesce(${FROZEN}, pg_catalog.clock_timestamp()) $$;
-  create function goldstage.timeofday() returns text language sql parallel safe
-    as $$ select pg_catalog.to_char(goldstage.clock_timestamp(), 'Dy Mon DD HH24:MI:SS.US YYYY TZ') $$;`;
+  create function _goldstage.timeofday() returns text language sql parallel safe
+    as $$ select pg_catalog.to_char(_goldstage.clock_timestamp(), 'Dy Mon DD HH24:MI:SS.US YYYY TZ') $$;`;
 
 /** Text that reaches goldstage unharmed whatever encoding the client asked for. */
 const SEND = (code: string, text: string) => `
@@ -44,18 +44,18 @@ const SEND = (code: string, text: string) => `
   end if;`;
 
 /**
- * A dump is notices of rows in their record form, then one with the stage and a JSON object whose keys are the column
- * names. The outer join yields that object for an empty result.
+ * A dump is notices with batches of rows in their record form, then one with the stage, a JSON object whose keys are
+ * the column names, the number of those batches, and the last rows. The outer join yields the object for no rows.
  */
 const DUMP = `
-  create function goldstage.dump(stage text, query text) returns void language plpgsql as $dump$
+  create function _goldstage.dump(stage text, query text) returns void language plpgsql as $dump$
   declare
     line record;
     sample text;
     lines text[] := '{}';
     counted int := 0;
     bytes bigint := 0;
-    batch text := pg_catalog.random()::text;
+    batches int := 0;
   begin
     for line in execute query loop
       if sample is null then sample := pg_catalog.row_to_json(line); end if;
@@ -63,8 +63,8 @@ const DUMP = `
       lines[counted] := line::text;
       bytes := bytes + pg_catalog.octet_length(lines[counted]);
       if bytes > 1000000 then
-        ${SEND(NOTICES.rows, `batch || pg_catalog.array_to_string(lines, '')`)}
-        lines := '{}'; counted := 0; bytes := 0;
+        ${SEND(NOTICES.rows, `pg_catalog.array_to_string(lines, '')`)}
+        lines := '{}'; counted := 0; bytes := 0; batches := batches + 1;
       end if;
     end loop;
     if sample is null then
@@ -72,27 +72,30 @@ const DUMP = `
         (select goldstage_rows.* from (select) one left join goldstage_rows on false) goldstage_row',
         pg_catalog.rtrim(query, E'; \\n\\r\\t')) into sample;
     end if;
-    ${SEND(NOTICES.header, `pg_catalog.json_build_array(stage, sample, batch || pg_catalog.array_to_string(lines, ''))::text`)}
+    ${SEND(NOTICES.header, `pg_catalog.json_build_array(stage, sample, batches, pg_catalog.array_to_string(lines, ''))::text`)}
   end $dump$;
 
-  create procedure goldstage.tap(stage text, query text) language plpgsql as $tap$
+  create procedure _goldstage.tap(stage text, query text) language plpgsql as $tap$
   begin
-    perform goldstage.dump(stage, query);
+    perform _goldstage.dump(stage, query);
   exception when others then
     ${SEND(NOTICES.failedTap, `pg_catalog.json_build_array(stage, sqlerrm || ' (' || sqlstate || ')')::text`)}
   end $tap$;`;
 
-/** What every database gets before its schema. */
+/**
+ * What every database gets before its schema. The schema is not called goldstage, like the user, because the default
+ * search path would then lead to it first; calls of `goldstage.dump` are rewritten along with the clock.
+ */
 export const PRELUDE = `
-  create schema goldstage;
-  grant usage on schema goldstage to public;
+  create schema _goldstage;
+  grant usage on schema _goldstage to public;
   ${CLOCK}
   ${DUMP}
-  grant execute on all routines in schema goldstage to public;`;
+  grant execute on all routines in schema _goldstage to public;`;
 
 /** While a schema is built, `now()` tells of each reading, since what was built may depend on the day. */
 export const WATCH_CLOCK = `
-  create or replace function goldstage.now() returns timestamptz language plpgsql stable as $$
+  create or replace function _goldstage.now() returns timestamptz language plpgsql stable as $$
   begin
     raise info using errcode = '${NOTICES.clockRead}', message = 'text', detail = left(pg_catalog.current_query(), 2000);
     return ${NOW};

@@ -27,7 +27,7 @@ const TABLES = `
     array(select json_build_object('name', tgname,
         'fires', case tgenabled when 'O' then 'origin' when 'R' then 'replica' else 'always' end)
       from pg_trigger t where tgrelid = r.oid and tgenabled <> 'D' and (not tgisinternal or tgconstraint = 0)
-        and (select pronamespace::regnamespace::text from pg_proc where oid = t.tgfoid) <> 'goldstage'
+        and (select pronamespace::regnamespace::text from pg_proc where oid = t.tgfoid) <> '_goldstage'
       order by tgname) as triggers
   from ${RELATIONS} r where r.relkind in ('r', 'p') order by r.id collate "C"`;
 
@@ -51,7 +51,7 @@ const CUSTOM_SETTINGS = `
   from pg_proc, regexp_matches(prosrc,
     '(?:set_config[[:space:]]*[(][[:space:]]*''+|set[[:space:]]+(?:local[[:space:]]+|session[[:space:]]+)?)([[:alpha:]_][[:alnum:]_]*[.][[:alpha:]_][[:alnum:]_.]*)',
     'gi') found
-  where pronamespace::regnamespace::text not in ('pg_catalog', 'information_schema', 'goldstage') order by 1`;
+  where pronamespace::regnamespace::text not in ('pg_catalog', 'information_schema', '_goldstage') order by 1`;
 
 async function readTables(query: CatalogQuery): Promise<Table[]> {
   const columns = await readColumns(query);

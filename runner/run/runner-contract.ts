@@ -23,6 +23,8 @@ export interface Variation {
   fixtures?: Fixture[];
   /** Laid over the loaded suite: other settings, isolation, schema, freshProcess. */
   suite?: Partial<Suite>;
+  /** Keep the worker after the algorithm has thrown: quicker, but state that it left may reach the next run. */
+  keepWorker?: boolean;
 }
 
 /** Keeps engines, databases and workers warm, and runs cases on them. */
@@ -51,6 +53,8 @@ export interface Runner {
    * user's functions or TypeScript. Argument and answer are structured clones; a throw becomes a SetupError.
    */
   inWorker<T>(folder: SuiteFolder, module: string, name: string, argument: unknown): Promise<T>;
+  /** Forgets all that was read from the project's code and schemas. Call it while nothing runs. */
+  forget(): Promise<void>;
   /** Stops everything that the runner started. */
   close(): Promise<void>;
 }

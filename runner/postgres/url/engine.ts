@@ -3,7 +3,7 @@ import { codeOf, messageOf, UsageError } from '../../errors.js';
 import { digest } from '../../system/digest.js';
 import { remember } from '../../system/remember.js';
 import { type Admin, adminOf, createClone, createEmpty, dropDatabase } from '../administer.js';
-import type { Database, Engine, Template, TemplateRecipe } from '../engine.js';
+import type { Database, Engine, Settings, Template, TemplateRecipe } from '../engine.js';
 import { OLDEST_MAJOR } from '../local/binaries.js';
 import { Session } from '../session.js';
 import { urlLink } from './url-link.js';
@@ -59,7 +59,7 @@ export async function openUrlEngine(url: string): Promise<Engine> {
   const living = new Set<string>();
   const templates = new Map<string, Promise<Template>>();
   // Makes the server notice a killed run even while its statement loops.
-  const vigilance =
+  const vigilance: Settings =
     server.major >= 14 && process.platform !== 'win32' ? { client_connection_check_interval: '1000' } : {};
   let made = 0;
 

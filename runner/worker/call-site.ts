@@ -1,0 +1,32 @@
+import { findSourceMap } from 'node:module';
+import { dirname, isAbsolute, relative, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const OWN_FOLDER = dirname(__dirname) + sep;
+
+/** The frames above a function, without the cost of formatting a stack. */
+export function callers(above: (...args: never[]) => unknown, count: number): NodeJS.CallSite[] {
+  const { prepareStackTrace, stackTraceLimit } = Error;
+  const holder: { stack?: NodeJS.CallSite[] } = {};
+  Object.assign(Error, { prepareStackTrace: (_: Error, frames: NodeJS.CallSite[]) => frames, stackTraceLimit: count });
+  Error.captureStackTrace(holder, above);
+  const frames = holder.stack ?? [];
+  Object.assign(Error, { prepareStackTrace, stackTraceLimit });
+  return frames;
+}
+
+/** Whether a path, or a line of a stack, is the user's own: not Node's, a library's or goldstage's. */
+export function isUsers(place: string | null | undefined): boolean {
+  return !!place && !/(^|[ (])node:|[\\/]node_modules[\\/]/.test(place) && !place.includes(OWN_FOLDER);
+}
+
+/** `file:line` from the project root, as the user wrote it. */
+export function placeOf(frame: NodeJS.CallSite | undefined, root: string): string {
+  const file = frame?.getFileName();
+  if (!frame || !file) return 'an unknown place';
+  const line = frame.getLineNumber() ?? 1;
+  const entry = findSourceMap(file)?.findEntry(line - 1, (frame.getColumnNumber() ?? 1) - 1);
+  const path = file.startsWith('file:') ? fileURLToPath(file) : file;
+  const label = isAbsolute(path) ? relative(root, path).split(sep).join('/') : path;
+  return `${label}:${entry && 'originalLine' in entry ? entry.originalLine + 1 : line}`;
+}
