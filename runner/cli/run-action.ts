@@ -2,9 +2,11 @@ import { exitCodeOf } from '../report/report.js';
 import { terminalReporter } from '../report/terminal.js';
 import { terminalLine } from '../report/terminal-text.js';
 import { carryOutPlan } from '../run/carry-out-plan.js';
-import { planRun } from '../run/plan-run.js';
+import { planRun, type RunPlan, type RunRequest } from '../run/plan-run.js';
 import type { RunCasesOptions } from '../run/run-cases.js';
+import { nearest } from '../suggest.js';
 import { overlooked } from '../suite/overlooked.js';
+import { UnmatchedFilter } from '../suite/select-cases.js';
 import { githubActions } from './github-actions.js';
 import type { RunFlags } from './run.js';
 import { runnerOptions } from './runner-options.js';
@@ -31,11 +33,22 @@ function selectionArguments(filters: string[], { tag = [], failed, shard }: RunF
   ];
 }
 
+/** `run` is the default, so a command that is misspelt, or comes after a flag, arrives here as a filter. */
+function planOrSuggestCommand(root: string, request: RunRequest, commands: string[]): RunPlan {
+  try {
+    return planRun(root, request);
+  } catch (error) {
+    const meant = error instanceof UnmatchedFilter && nearest(error.filter, commands);
+    if (meant) error.message += `\nIf you meant the command, it comes before any flag: goldstage ${meant}`;
+    throw error;
+  }
+}
+
 /** `goldstage run`. Resolves to the exit code. */
-export async function runAction(filters: string[], flags: RunFlags): Promise<number> {
+export async function runAction(filters: string[], flags: RunFlags, commands: string[]): Promise<number> {
   const options = runnerOptions(flags);
   const { tag: tags = [], failed: failedOnly = false, shard = null, bail = false, verbose = false } = flags;
-  const plan = planRun(options.root, { filters, tags, failedOnly, shard });
+  const plan = planOrSuggestCommand(options.root, { filters, tags, failedOnly, shard }, commands);
   const warnings = plan.filtered ? [] : overlooked(options.root, plan.found);
   for (const warning of warnings) process.stderr.write(`warning: ${terminalLine(warning)}\n`);
   if (flags.list) {

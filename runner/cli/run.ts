@@ -35,7 +35,11 @@ export function addRunCommand(program: Command): void {
     .option('--verbose', 'show every case, with its timings')
     .action(async (filters: string[], flags: RunFlags) => {
       const { runAction }: typeof import('./run-action.js') = require('./run-action.js');
-      process.exitCode = await runAction(filters, flags);
+      process.exitCode = await runAction(
+        filters,
+        flags,
+        program.commands.map((each) => each.name()),
+      );
     });
   addExamples(addReportFlags(addRunnerFlags(command)), {
     'goldstage warehouse --bail': 'run one suite, up to its first failure',

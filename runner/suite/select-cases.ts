@@ -12,6 +12,15 @@ export interface Selection {
   tags?: string[];
 }
 
+export class UnmatchedFilter extends UsageError {
+  constructor(
+    readonly filter: string,
+    hint: string,
+  ) {
+    super(`No case matches "${filter}".${hint}`);
+  }
+}
+
 const WHAT_A_CASE_IS = 'A case is a folder directly in a suite that holds case.json, run.sql, fixtures/ or expected/.';
 
 function byFilters(root: string, { cases, suites, others }: Found, filters: string[]): CaseFolder[] {
@@ -23,7 +32,7 @@ function byFilters(root: string, { cases, suites, others }: Found, filters: stri
       const suiteNames = suites.map(({ name }) => name);
       const names = [...suiteNames, ...cases.flatMap(({ id, name }) => [id, name])];
       const hint = [...others, ...suiteNames].includes(filter) ? ` ${WHAT_A_CASE_IS}` : suggest(filter, names);
-      throw new UsageError(`No case matches "${filter}".${hint || ' To see them all: goldstage --list'}`);
+      throw new UnmatchedFilter(filter, hint || ' To see them all: goldstage --list');
     }
     for (const folder of matched) chosen.add(folder);
   }

@@ -44,6 +44,7 @@ test('a command that cannot start exits with 3 and says why', () => {
     [['--database-url', ''], 'must be a URL'],
     [['--engine', 'embedded', '--database-url', 'postgres://'], 'Give one'],
     [['nothing-like-it'], 'No case matches'],
+    [['exprot', 's/new'], 'goldstage export'],
     [['--failed'], 'selects nothing'],
   ];
   for (const [args, cause] of refusals)
