@@ -43,11 +43,12 @@ function diffOf(rewrite: Rewrite): string {
   return diff?.slice(diff.indexOf('--- ')) ?? `${describe(rewrite)} (too many lines differ to show)`;
 }
 
-function summary({ migrated, upToDate, rewrites, record }: MigrationPlan, dryRun: boolean): string {
-  if (!record) return `Nothing to migrate: the patch is already applied to ${count(upToDate, 'case')}.`;
+function summary({ migrated, upToDate, rewrites, record, recordLabel }: MigrationPlan, dryRun: boolean): string {
+  if (!record)
+    return `Nothing to migrate: the patch is already applied to ${count(upToDate, 'case')}. To apply it once more, delete its record, ${recordLabel}.`;
   const already = upToDate.length > 0 ? `; ${upToDate.length} had the patch already` : '';
   const what = `${count(migrated, 'case')} (${count(rewrites, 'file')}${already})`;
   return dryRun
     ? `Would migrate ${what}. Nothing was written.`
-    : `Migrated ${what}. Run the cases, then commit them with ${record.label}.`;
+    : `Migrated ${what}. Run the cases, then commit them with ${recordLabel}.`;
 }

@@ -8,11 +8,15 @@ const DATABASE_SETTINGS = `
   where setrole = 0 and setdatabase = (select oid from pg_catalog.pg_database where datname = current_database())
     and (name = 'search_path' or name like '%.%')`;
 
-/** Returns a function that puts the session back as it is now, but for what ALTER DATABASE has set since. */
+/**
+ * Returns a function that puts the session back as it is now, but for what ALTER DATABASE has set
+ * since. A search path that the suite has chosen goes over that.
+ */
 export async function sessionResetter(session: Session): Promise<() => Promise<unknown>> {
   const { rows } = await session.query(
     `select name, current_setting(name), session_user, current_user from pg_catalog.pg_settings
-     where (source in ('client', 'session') and name !~ '^transaction_') or name = 'client_encoding'`,
+     where name = 'client_encoding' or (source in ('client', 'session') and name !~ '^transaction_'
+       and (name <> 'search_path' or setting <> boot_val))`,
   );
   const [sessionUser, currentUser] = (rows[0] ?? []).slice(2).map((name) => quoteName(name ?? ''));
   const settings = rows.map(

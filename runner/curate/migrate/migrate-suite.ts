@@ -10,6 +10,7 @@ import { type Rewrite, readIfThere } from './journal.js';
 import { type Conditions, conditionsOf, fixturesOf } from './load.js';
 import { type Patched, patchFixtures, type SuiteJob } from './patch-fixtures.js';
 import { rowKeys } from './row-keys.js';
+import { settle } from './settle.js';
 import { shareRows } from './share-rows.js';
 import { withNewSchema } from './with-new-schema.js';
 import { type Destination, writeBack } from './write-back.js';
@@ -36,15 +37,6 @@ export interface SuiteState {
 
 const ANOTHER_TIME = '2001-02-03T04:05:06Z';
 
-export async function settle<T>(work: Promise<T>): Promise<T | SetupError> {
-  try {
-    return await work;
-  } catch (error) {
-    if (error instanceof SetupError) return error;
-    throw error;
-  }
-}
-
 /** Works out the new fixtures of some cases of one suite. It writes nothing. */
 export async function migrateSuite(
   job: SuiteJob,
@@ -60,8 +52,9 @@ export async function migrateSuite(
     advice: new Map(),
     notes: [],
   };
-  const alone = (clock: string) => settle(patchFixtures(job, oldFixtures, { clock, foreignKeys: 'off' }));
-  const [once, again] = [await alone(conditionsOf(job, null).clock), await alone(ANOTHER_TIME)];
+  const alone = (clock: string, seed?: string) =>
+    settle(patchFixtures(job, oldFixtures, { clock, foreignKeys: 'off' }, seed));
+  const [once, again] = [await alone(conditionsOf(job, null).clock), await alone(ANOTHER_TIME, 'another seed')];
   const twins: [Patched, Patched] | undefined =
     once instanceof Error || again instanceof Error ? undefined : [once, again];
 

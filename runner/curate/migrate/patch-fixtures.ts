@@ -10,6 +10,7 @@ import type { SchemaSource } from '../../schema/read-schema.js';
 import type { Schema } from '../../suite/suite.js';
 import { type Bench, type Conditions, freezeClock, loadForGood, tryOut } from './load.js';
 import { followRows, keyOn, type Row, subtract } from './row-sets.js';
+import { seedChance } from './seed-chance.js';
 import {
   type Contents,
   readContents,
@@ -71,11 +72,19 @@ interface Loaded {
 }
 
 /** Loads fixtures into the old schema and applies the patch, in a database of their own. Rejects with a SetupError. */
-export function patchFixtures(job: SuiteJob, fixtures: FixtureFile[], conditions: Conditions): Promise<Patched> {
+export function patchFixtures(
+  job: SuiteJob,
+  fixtures: FixtureFile[],
+  conditions: Conditions,
+  seed = '',
+): Promise<Patched> {
   return job.runner.withDatabase(job.folder, { schema: job.oldSchema }, async (session, catalog) => {
     const loaded = await loadOld(job, session, catalog, fixtures, conditions);
     // The database may share its server with the suite's template, so the server's roles are left alone everywhere.
-    await applySchema(session, job.patch, { sharedServer: true, transform: rewriteClock });
+    await applySchema(session, job.patch, {
+      sharedServer: true,
+      transform: (sql) => seedChance(rewriteClock(sql), seed),
+    });
     await freezeClock(session, conditions.clock);
     if (!job.reshaping) {
       const patched = await readShape(session, await readCatalog(async (sql) => (await session.query(sql)).rows));

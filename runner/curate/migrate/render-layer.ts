@@ -23,6 +23,9 @@ export function renderLayer({ run, files, extra }: Layer, shape: Shape, speltOut
     const { id } = succession.next.table;
     // A partition's file cannot take just any row of its table.
     const takesRows = file.source.table.id === file.table.table.id;
+    const emptied =
+      file.rows.length > 0 && file.rows.every(({ after }) => !after) && !(takesRows && waiting.get(id)?.length);
+    if (emptied) continue;
     const bytes = renderFile(
       file,
       succession,
