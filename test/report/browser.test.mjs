@@ -86,6 +86,13 @@ test('cases are narrowed by status, cause and search, with the mouse or the keyb
   assert.equal((await listed(page)).length, 5);
 });
 
+test('a table that is too wide opens at its changed cell', needsBrowser, async (t) => {
+  const page = await open(t, mixed, { hash: '#case=stock/cheap', viewport: { width: 240, height: 700 } });
+  const [cell, frame] = await Promise.all(['ins', '.scroll'].map((selector) => page.locator(selector).boundingBox()));
+  assert.ok(cell.x >= frame.x && cell.x + cell.width <= frame.x + frame.width);
+  assert.ok(await page.locator('.scroll').evaluate(({ scrollLeft }) => scrollLeft > 0));
+});
+
 test("the theme is the system's until it is switched", needsBrowser, async (t) => {
   const page = await open(t, mixed, { colorScheme: 'dark' });
   const red = () => page.evaluate(() => Number(/\d+/.exec(getComputedStyle(document.body).backgroundColor)));

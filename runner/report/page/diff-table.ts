@@ -64,3 +64,11 @@ export function diffTable(diff: Diff, summary: string, saved: string | null): HT
       element('p', { class: 'more' }, `… and ${more} more.`, saved !== null && ` The whole dump was left in ${saved}`),
   );
 }
+
+/** Scrolls each table that is wider than `container` as far as its first changed cell. */
+export function revealChanges(container: HTMLElement): void {
+  for (const frame of container.querySelectorAll('.scroll')) {
+    const cell = frame.querySelector('td.changed');
+    if (cell) frame.scrollLeft = cell.getBoundingClientRect().right - frame.getBoundingClientRect().right;
+  }
+}

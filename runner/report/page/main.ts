@@ -1,6 +1,7 @@
 import type { PageCase, PageData } from '../page-data.js';
 import { caseView } from './case-view.js';
 import { createControls, TABS, toggleTheme } from './controls.js';
+import { revealChanges } from './diff-table.js';
 import { element } from './element.js';
 import { type Filter, matcher, NO_FILTER } from './filter.js';
 import { createGrid } from './grid.js';
@@ -30,6 +31,7 @@ function display(each: PageCase | undefined): void {
   grid.select(each);
   pane.replaceChildren(each ? caseView(each) : '');
   pane.scrollTop = 0;
+  revealChanges(pane);
 }
 
 /** A choice of the user's, which the address then links to. */
