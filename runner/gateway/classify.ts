@@ -118,9 +118,18 @@ function preparedUse(tokens: Token[]): PreparedUse | null {
   return isIdentifier(name) ? { verb: 'execute', name: name.text } : null;
 }
 
+/** Sequelize makes a temporary function, calls it and drops it in one message, which leaves nothing private behind. */
+function borrowsFunction(statements: Statement[]): boolean {
+  const name = /^create (?:or replace )?function (pg_temp\.\w+)\(/i.exec(statements[0]?.sql ?? '')?.[1];
+  if (name === undefined) return false;
+  const others = statements.map(({ sql }) => sql.replaceAll(name, '')).join(';');
+  const drops = /^drop function (?:if exists )?(pg_temp\.\w+)\(/i.exec(statements.at(-1)?.sql ?? '')?.[1];
+  return drops === name && !/\b(pg_)?temp(orary)?\b/i.test(others);
+}
+
 /** The statements of one message. `schemaEffects` is what mentioning a name may bring about. */
 export function classify(sql: string, schemaEffects: Map<string, Effect[]>): Statement[] {
-  return splitStatements(sql).map(({ start, end, tokens }) => {
+  const statements = splitStatements(sql).map(({ start, end, tokens }) => {
     const words = tokens
       .slice(0, 16)
       .map((token) => (token.kind === 'word' || token.kind === 'symbol' ? token.text : '"'))
@@ -130,14 +139,17 @@ export function classify(sql: string, schemaEffects: Map<string, Effect[]>): Sta
     const { effects, names } = findEffects(controlsTransaction ? [] : tokens, false);
     if (words.startsWith('set session characteristics')) effects.delete('own:it makes a deferrable constraint');
     const body = routineBody(tokens);
-    if (body) findEffects(scan(contentOf(body)), true, { effects, names });
+    const inBody = body && findEffects(scan(contentOf(body)), true, { effects: new Set(), names }).effects;
+    for (const effect of inBody ?? []) effects.add(effect);
     for (const name of effects.delete('dynamic') ? schemaEffects.keys() : names) {
       for (const effect of schemaEffects.get(name) ?? []) effects.add(effect);
     }
     for (const [pattern, reason] of NEVER_IN_TRANSACTION) if (pattern.test(words)) effects.add(`own:${reason}`);
     // What a routine made in mid-case does later, the schema's traits cannot tell.
-    if (body && !is(tokens[0], 'do') && effects.size > 0)
-      effects.add('own:it makes a function that acts on its session');
+    if (!is(tokens[0], 'do') && inBody?.size) effects.add('own:it makes a function that acts on its session');
     return { sql: sql.slice(start, end), offset: start, action, effects: [...effects], prepared: preparedUse(tokens) };
   });
+  if (borrowsFunction(statements))
+    for (const statement of statements) statement.effects = statement.effects.filter((effect) => effect !== 'private');
+  return statements;
 }
