@@ -80,6 +80,6 @@ export function sortedJson(value: unknown, indent: string, path: Path = []): str
     return write(value, walk);
   } catch (error) {
     if (!(error instanceof Undumpable)) throw error;
-    throw new Error(`Cannot dump this: ${describePath(walk.path)} ${error.message}.`);
+    throw new Error(`${describePath(walk.path)} ${error.message}.`);
   }
 }

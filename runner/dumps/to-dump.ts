@@ -50,9 +50,7 @@ function fromQueryResult({ command, rowCount, fields, rows }: QueryResult): Dump
   if (fields.length === 0) return { kind: 'text', text: `${command} ${rowCount ?? ''}`.trim() };
   const columns = fields.map((field) => field.name);
   if (isPlainObject(rows[0]) && new Set(columns).size < columns.length) {
-    throw new Error(
-      `Cannot dump this: pg keeps only one of two columns with one name (${columns.join(', ')}). Rename one.`,
-    );
+    throw new Error(`pg keeps only one of two columns with one name (${columns.join(', ')}). Rename one.`);
   }
   return toTable(rows, columns, 'query');
 }

@@ -51,7 +51,7 @@ export function directDestination(
 export async function runSchemaTool(
   lane: Lane,
   engine: Engine,
-  command: Command,
+  { command, cwd }: { command: Command; cwd: string },
   env: Environment,
   connect: (settings: Settings) => Promise<Session>,
 ) {
@@ -79,7 +79,7 @@ export async function runSchemaTool(
   const { logins } = gateway;
   gateway.route = { destination: direct.destination, observer };
   try {
-    await runCommand(command, { root, cwd: null, env, keepStdout: false, output: new Tail(), signal: stopper.signal });
+    await runCommand(command, { root, cwd, env, keepStdout: false, output: new Tail(), signal: stopper.signal });
     await Promise.all([...gateway.clients].map((client) => client.finished));
     if (gateway.logins === logins)
       stop(

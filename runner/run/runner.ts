@@ -94,7 +94,7 @@ class WarmRunner implements Runner {
     const database = await clone();
     try {
       const session = await database.connect({
-        ...settingsOf(suite, facts.settings).session,
+        ...settingsOf(suite, facts).session,
         'goldstage.frozen': suite.now ?? '',
       });
       await furnish(session, { ...suite, taps: [], role: null }, facts.catalog, {});
@@ -173,9 +173,9 @@ class WarmRunner implements Runner {
     if (!schema) throw new SetupError(`Suite ${folder.name} has no schema, and so no database.`);
     const source = await remember(this.sources, schema, () => readSchema(this.root, schema));
     const { engine, ground } = await this.engines.for(suite.postgres);
-    const runTool: Blueprint['runTool'] = (command, connect) =>
+    const runTool: Blueprint['runTool'] = (tool, connect) =>
       this.inLane(folder, async (lane, empty) =>
-        schemaTool().runSchemaTool(lane, engine, command, await lane.environment(folder, suite, empty), connect),
+        schemaTool().runSchemaTool(lane, engine, tool, await lane.environment(folder, suite, empty), connect),
       );
     return ground({ suite, source, now: suite.now, sharedServer: engine.kind === 'url', runTool }, now ?? suite.now);
   }

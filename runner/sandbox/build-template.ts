@@ -4,9 +4,9 @@ import { NOTICES, PRELUDE, UNWATCH_CLOCK, WATCH_CLOCK } from '../postgres/prelud
 import type { Session } from '../postgres/session.js';
 import { applySchema } from '../schema/apply-schema.js';
 import type { SchemaSource } from '../schema/read-schema.js';
-import type { Command, Suite } from '../suite/suite.js';
+import type { Suite } from '../suite/suite.js';
 import { readFields } from '../wire/messages.js';
-import { readDatabaseSettings, recordFacts } from './facts.js';
+import { readStoredSettings, recordFacts } from './facts.js';
 import { settingsOf } from './settings.js';
 
 export interface Blueprint {
@@ -16,7 +16,7 @@ export interface Blueprint {
   now: string | null;
   sharedServer: boolean;
   /** Runs a migration tool, whose connections are opened by `connect`. */
-  runTool(command: Command, connect: (settings: Settings) => Promise<Session>): Promise<void>;
+  runTool(tool: SchemaSource & { kind: 'command' }, connect: (settings: Settings) => Promise<Session>): Promise<void>;
 }
 
 const COMMENTS = /^(\s+|--.*|\/\*[\s\S]*?\*\/)*/;
@@ -36,7 +36,7 @@ export async function buildTemplate(
   let dated = false;
   const connect = async (settings: Settings) => {
     const session = await database.connect({
-      ...settingsOf(suite, {}).session,
+      ...settingsOf(suite).session,
       'goldstage.frozen': now ?? '',
       ...settings,
     });
@@ -58,11 +58,11 @@ export async function buildTemplate(
       ? applySchema(session, source, { sharedServer, transform: rewriteClock })
       : { warnings: [] };
   });
-  if (source.kind === 'command') await runTool(source.command, connect);
+  if (source.kind === 'command') await runTool(source, connect);
   const writable = { default_transaction_read_only: 'off' };
-  const settings = await inSession(writable, readDatabaseSettings);
-  await inSession(settingsOf(suite, settings).session, async (session) => {
-    await recordFacts(session, { settings, warnings, dated });
+  const stored = await inSession(writable, readStoredSettings);
+  await inSession(settingsOf(suite, stored).session, async (session) => {
+    await recordFacts(session, { ...stored, warnings, dated });
     await session.query(
       `${UNWATCH_CLOCK} alter database ${(await session.query('select quote_ident(current_database())')).rows[0]?.[0]} reset all`,
     );

@@ -10,6 +10,8 @@ export interface Facts {
   traits: SchemaTraits;
   /** From ALTER DATABASE, which a clone does not inherit. */
   settings: Settings;
+  /** From ALTER ROLE, which acts only on logging in as that role. */
+  roleSettings: [role: string, name: string, value: string][];
   warnings: string[];
   /** Whether what was built depends on the day. */
   dated: boolean;
@@ -21,12 +23,16 @@ const RELATIONS = `
 
 const CATALOGS = ['pg_class', 'pg_attribute', 'pg_type', 'pg_depend', 'pg_index', 'pg_trigger', 'pg_statistic'];
 
-export async function readDatabaseSettings(session: Session): Promise<Settings> {
+export async function readStoredSettings(session: Session): Promise<Pick<Facts, 'settings' | 'roleSettings'>> {
   const { rows } = await session.query(`
-    select split_part(setting, '=', 1), substr(setting, strpos(setting, '=') + 1)
-    from pg_catalog.pg_db_role_setting, unnest(setconfig) setting
-    where setrole = 0 and setdatabase = (select oid from pg_catalog.pg_database where datname = current_database())`);
-  return Object.fromEntries(rows);
+    select coalesce(rolname, ''), split_part(setting, '=', 1), substr(setting, strpos(setting, '=') + 1)
+    from pg_catalog.pg_db_role_setting left join pg_catalog.pg_roles r on r.oid = setrole, unnest(setconfig) setting
+    where setdatabase = (select oid from pg_catalog.pg_database where datname = current_database())
+      or (setdatabase = 0 and rolname <> session_user)
+    order by setdatabase`);
+  const all = rows as Facts['roleSettings'];
+  const settings = Object.fromEntries(all.filter(([role]) => !role).map(([, name, value]) => [name, value]));
+  return { settings, roleSettings: all.filter(([role]) => role) };
 }
 
 /**
@@ -61,10 +67,7 @@ async function installReset(session: Session): Promise<void> {
 }
 
 /** The last step of a build. */
-export async function recordFacts(
-  session: Session,
-  known: Pick<Facts, 'settings' | 'warnings' | 'dated'>,
-): Promise<void> {
+export async function recordFacts(session: Session, known: Omit<Facts, 'catalog' | 'traits'>): Promise<void> {
   const { readCatalog } = require('../postgres/read-catalog.js') as typeof import('../postgres/read-catalog.js');
   const catalog = await readCatalog(async (sql) => (await session.query(sql)).rows);
   const traits = await readTraits(session);

@@ -29,7 +29,7 @@ export class OwnSandbox implements Sandbox {
     private readonly ground: Ground,
     private readonly suite: Suite,
   ) {
-    this.settings = settingsOf(suite, ground.facts.settings);
+    this.settings = settingsOf(suite, ground.facts);
     this.database = ground.clone();
   }
 

@@ -1,5 +1,6 @@
 import type { Settings } from '../postgres/engine.js';
 import type { Suite } from '../suite/suite.js';
+import type { Facts } from './facts.js';
 
 /** What a dump must not owe to the machine or the server's configuration. */
 const PINNED: Settings = {
@@ -38,10 +39,15 @@ export interface SuiteSettings {
   clients: Settings;
 }
 
-/** `ofDatabase` is what the schema set by ALTER DATABASE; the suite's own settings go over it. */
-export function settingsOf(suite: Suite, ofDatabase: Settings): SuiteSettings {
+/** What the schema set for the database, then for the suite's role; the suite's own settings go over both. */
+export function settingsOf(suite: Suite, stored?: Pick<Facts, 'settings' | 'roleSettings'>): SuiteSettings {
+  const ofRole = stored?.roleSettings.filter(([role]) => role === suite.role).map(([, ...setting]) => setting) ?? [];
   const settings: SuiteSettings = { session: { ...PINNED }, clients: {} };
-  for (const [written, value] of [...Object.entries(ofDatabase), ...Object.entries(suite.settings)]) {
+  for (const [written, value] of [
+    ...Object.entries(stored?.settings ?? {}),
+    ...ofRole,
+    ...Object.entries(suite.settings),
+  ]) {
     const name = written.toLowerCase();
     if (name === 'idle_in_transaction_session_timeout') continue;
     settings[CLIENTS_ONLY.test(name) ? 'clients' : 'session'][name] = value;

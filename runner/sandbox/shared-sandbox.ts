@@ -35,7 +35,7 @@ export class SharedSandbox implements Sandbox {
     private readonly suite: Suite,
     private readonly imitate: boolean,
   ) {
-    this.settings = settingsOf(suite, ground.facts.settings);
+    this.settings = settingsOf(suite, ground.facts);
   }
 
   private get shared(): SharedSession {

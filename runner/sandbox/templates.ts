@@ -40,7 +40,7 @@ export function groundsOn(engine: Engine): (blueprint: Blueprint, day: string | 
   const grounds = new Map<string, Promise<Ground>>();
   const find = (blueprint: Blueprint, day?: string) => {
     const { suite, source } = blueprint;
-    const key = digest(RELEASE, source.digest, suite.locale, settingsOf(suite, {}).session, blueprint.now, day);
+    const key = digest(RELEASE, source.digest, suite.locale, settingsOf(suite).session, blueprint.now, day);
     return remember(grounds, key, async () => {
       const build = (database: Database) => {
         const { buildTemplate } = require('./build-template.js') as typeof import('./build-template.js');

@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import Module from 'node:module';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { messageOf } from '../errors.js';
 import { compileWithMetadata } from './decorator-metadata.js';
 
 type Compilable = NodeJS.Module & { _compile(source: string, path: string, ...rest: unknown[]): unknown };
@@ -17,7 +18,7 @@ let esmReady = false;
 function enableEsm(): void {
   if (esmReady) return;
   esmReady = true;
-  (require('tsx/esm/api') as { register(): void }).register();
+  require('tsx/esm');
   Module.register(pathToFileURL(join(__dirname, 'module-hooks.js')));
 }
 
@@ -57,6 +58,14 @@ export async function importUserModule(path: string): Promise<Exports> {
     enableEsm();
     return import(pathToFileURL(path).href);
   }
-  const exported = require(path) as Exports | null;
-  return exported?.__esModule ? exported : { ...exported, default: exported };
+  try {
+    const exported = require(path) as Exports | null;
+    return exported?.__esModule ? exported : { ...exported, default: exported };
+  } catch (error) {
+    if (!/top-level await/i.test(messageOf(error))) throw error;
+    // A project with no package.json has not said that it is CommonJS, and this shows that it is not.
+    enableEsm();
+    Module.register(pathToFileURL(join(__dirname, 'esm-by-default.js')));
+    return import(pathToFileURL(path).href);
+  }
 }
