@@ -3,10 +3,12 @@ import { exportCase } from '../export/export-case.js';
 import { placeCase } from '../export/place-case.js';
 import { type Trial, tryCase } from '../export/proof/try-case.js';
 import { summarise } from '../export/summarise.js';
-import { describeSlice, describeTrial, endedAsExpected } from '../report/export-text.js';
+import { describeSlice, describeTrial } from '../report/export-text.js';
+import { unexpectedFailure } from '../run/execution.js';
 import type { Params } from '../suite/definition.js';
 import type { Case } from '../suite/suite.js';
 import type { RunnerFlags } from './flags.js';
+import { progressLine } from './progress-line.js';
 import { runnerOptions } from './runner-options.js';
 import { withRunner } from './with-runner.js';
 
@@ -17,8 +19,6 @@ export interface ExportFlags extends RunnerFlags {
   force?: boolean;
   maxRows: number;
 }
-
-const LOG_INTERVAL_MS = 5000;
 
 /** A value is never repeated: it may be a person's name. */
 function readParams(written: string[]): Params {
@@ -32,22 +32,9 @@ function readParams(written: string[]): Params {
   return Object.fromEntries(entries);
 }
 
-/** One line that rewrites itself on a terminal; in a log, a line for each step. The empty message clears it. */
-function progressLine(): (message: string) => void {
-  let last = { step: '', at: 0 };
-  return (message) => {
-    const step = message.replace(/:.*/, '');
-    if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${message}${message && '…'}`);
-    else if (message && (step !== last.step || Date.now() - last.at > LOG_INTERVAL_MS)) {
-      process.stderr.write(`${message}…\n`);
-      last = { step, at: Date.now() };
-    }
-  };
-}
-
 function exitCodeOf(testCase: Case, { execution, proof }: Trial): number {
   if (proof.kind === 'changed') return 1;
-  return execution.failure && !endedAsExpected(testCase, execution) ? 2 : 0;
+  return unexpectedFailure(testCase, execution) ? 2 : 0;
 }
 
 export async function exportAction(id: string, flags: ExportFlags): Promise<number> {

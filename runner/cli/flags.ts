@@ -45,6 +45,12 @@ export function addRootFlag(command: Command): Command {
   return command.option('--root <dir>', 'the folder that holds cases/ (default: the nearest, from here upward)', path);
 }
 
+export function addSelection(command: Command): Command {
+  return command
+    .argument('[filter...]', 'a case id, a suite, a path or a glob, else a part of an id')
+    .option('--tag <tag>', 'only cases with this tag; repeat it for any of several', repeated);
+}
+
 /** The flags of every command that runs cases; `runnerOptions` reads them. */
 export function addRunnerFlags(command: Command): Command {
   const engine = new Option('--engine <engine>', "this machine's PostgreSQL, or PGlite; also GOLDSTAGE_ENGINE");

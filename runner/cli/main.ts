@@ -10,6 +10,9 @@ import { addMergeCommand } from './merge.js';
 import { addMigrateCommand } from './migrate.js';
 import { addReviewCommand } from './review.js';
 import { addRunCommand } from './run.js';
+import { addShellCommand } from './shell.js';
+import { addShrinkCommand } from './shrink.js';
+import { addSurveyCommands } from './surveys.js';
 
 const COULD_NOT_RUN = 3;
 const CASE_NOT_CARRIED_THROUGH = 2;
@@ -33,8 +36,11 @@ function buildProgram(): Command {
   addInitCommand(program);
   addExportCommand(program);
   addReviewCommand(program);
+  addShellCommand(program);
   addMergeCommand(program);
   addMigrateCommand(program);
+  addShrinkCommand(program);
+  addSurveyCommands(program);
   program.hook('preAction', (_, command) => finishInterruptedMigration(command.opts()));
   return program;
 }

@@ -1,6 +1,13 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { RunRequest } from '../run/plan-run.js';
-import { addExamples, addReportFlags, addRunnerFlags, type ReportFlags, type RunnerFlags, repeated } from './flags.js';
+import {
+  addExamples,
+  addReportFlags,
+  addRunnerFlags,
+  addSelection,
+  type ReportFlags,
+  type RunnerFlags,
+} from './flags.js';
 
 export interface RunFlags extends RunnerFlags, ReportFlags {
   update?: boolean;
@@ -11,6 +18,8 @@ export interface RunFlags extends RunnerFlags, ReportFlags {
   list?: boolean;
   bail?: boolean;
   verbose?: boolean;
+  watch?: boolean;
+  inspect?: boolean;
 }
 
 function parseShard(written: string): RunRequest['shard'] {
@@ -21,17 +30,17 @@ function parseShard(written: string): RunRequest['shard'] {
 
 export function addRunCommand(program: Command): void {
   const stagesOnly = new Option('--update-stages', 'bless expected/ only, and only where the result still matches');
-  const command = program
-    .command('run', { isDefault: true })
+  const watch = new Option('-w, --watch', 'stay, and rerun the cases that each saved file can affect');
+  const command = addSelection(program.command('run', { isDefault: true }))
     .description('run cases and compare them with their golden files (the default command)')
-    .argument('[filter...]', 'a case id, a suite, a path or a glob, else a part of an id')
     .option('-u, --update', 'bless: write what differs or is missing, and remove what is stale')
     .addOption(stagesOnly.conflicts('update'))
-    .option('--tag <tag>', 'only cases with this tag; repeat it for any of several', repeated)
     .option('--failed', 'only cases that did not pass when they last ran')
     .option('--shard <i/n>', 'only the i-th of n equal shares', parseShard)
     .option('--list', 'print the selected ids, and run nothing')
     .option('--bail', 'stop at the first case that does not pass')
+    .addOption(watch.conflicts(['update', 'updateStages', 'list']))
+    .option('--inspect', "wait for a debugger before the algorithm's JavaScript runs, with no time limit")
     .option('--verbose', 'show every case, with its timings')
     .action(async (filters: string[], flags: RunFlags) => {
       const { runAction }: typeof import('./run-action.js') = require('./run-action.js');

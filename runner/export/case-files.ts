@@ -8,8 +8,8 @@ import { type Cells, cellsAt, loadable, type Part } from './slice.js';
 /** For each part with rows, their indexes in the order of its file. */
 export type Orders = Map<Part, Uint32Array>;
 
-/** Path in the case → its text, in pieces. */
-export type CaseFiles = Map<string, Iterable<string>>;
+/** Path in the case → its content, in pieces. */
+export type CaseFiles = Map<string, Iterable<string | Uint8Array>>;
 
 const LINES_PER_PIECE = 5000;
 

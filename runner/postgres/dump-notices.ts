@@ -5,6 +5,8 @@ import { NOTICES } from './prelude.js';
 export interface DumpListener {
   dump(stage: string, dump: TableDump): void;
   failedTap(stage: string, why: string): void;
+  /** A mark that was put in a PL/pgSQL body, to measure coverage. */
+  reached(mark: number): void;
   /** Bytes of a dump that is still arriving. */
   grew(bytes: number): void;
 }
@@ -69,6 +71,7 @@ export function dumpNotices(listener: () => DumpListener | undefined): (message:
       batches.push(text);
       listener()?.grew(batches.reduce((bytes, batch) => bytes + batch.length, 0));
     } else if (code === NOTICES.failedTap) listener()?.failedTap(...(JSON.parse(text) as [string, string]));
+    else if (code === NOTICES.reached) listener()?.reached(Number(form));
     else if (code === NOTICES.header) {
       const [stage, sample, count, last] = JSON.parse(text) as [string | null, string, number, string];
       const columns = keysOf(sample);

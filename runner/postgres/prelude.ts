@@ -1,5 +1,11 @@
 /** SQLSTATEs of the notices in which the database talks to goldstage. INFO survives a rollback and any log level. */
-export const NOTICES = { header: 'GS001', rows: 'GS002', failedTap: 'GS003', clockRead: 'GS004' } as const;
+export const NOTICES = {
+  header: 'GS001',
+  rows: 'GS002',
+  failedTap: 'GS003',
+  clockRead: 'GS004',
+  reached: 'GS005',
+} as const;
 
 const stable = (signature: string, type: string, value: string) =>
   `create or replace function _goldstage.${signature} returns ${type} language sql stable parallel safe as $$ select ${value} $$;`;

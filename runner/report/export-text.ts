@@ -2,7 +2,7 @@ import { ruleLine } from '../export/mask/rule-names.js';
 import type { Proof } from '../export/proof/prove.js';
 import type { Trial } from '../export/proof/try-case.js';
 import type { TableSummary } from '../export/summarise.js';
-import type { Execution } from '../run/execution.js';
+import { type Execution, unexpectedFailure } from '../run/execution.js';
 import type { Case } from '../suite/suite.js';
 import { terminalLine, terminalText } from './terminal-text.js';
 
@@ -31,13 +31,9 @@ export function describeSlice({ id }: Case, tables: TableSummary[], warnings: st
   ]);
 }
 
-export function endedAsExpected({ expectError }: Case, { failure }: Execution): boolean {
-  return expectError !== null && (failure?.thrown?.includes(expectError) ?? false);
-}
-
 function describeRun(testCase: Case, execution: Execution): string[] {
   const { failure, violations } = execution;
-  if (endedAsExpected(testCase, execution)) return ['It loads, and ends in the error that it expects.'];
+  if (failure && !unexpectedFailure(testCase, execution)) return ['It loads, and ends in the error that it expects.'];
   if (!failure)
     return ['It loads and finishes.', ...violations.map(({ invariant }) => `It breaks the invariant "${invariant}".`)];
   const headline = failure.kind === 'setup' ? 'It does not load:' : 'It loads, and does not finish:';

@@ -12,7 +12,7 @@ const MAX_LISTED = 300;
 const WIDTH = 100;
 
 /** Ids, several to a line. */
-export function idLines(cases: readonly CaseReport[]): string[] {
+export function idLines(cases: readonly { id: string }[]): string[] {
   const ids = cases.map(({ id }) => terminalLine(id)).sort(new Intl.Collator('en', { numeric: true }).compare);
   const words = ids.length > MAX_LISTED ? [...ids.slice(0, MAX_LISTED), `… and ${ids.length - MAX_LISTED} more`] : ids;
   const lines: string[] = [];

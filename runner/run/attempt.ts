@@ -12,13 +12,14 @@ import type { LoadedData } from '../suite/definition.js';
 import type { Probe, Run } from '../suite/suite.js';
 import { Tail } from '../system/tail.js';
 import type { Step } from '../worker/protocol.js';
-import { CaseFailed, CaseObstructed } from './case-stopped.js';
+import { CaseFailed, CaseObstructed, failureOf } from './case-stopped.js';
 import type { Environment } from './environment.js';
 import type { Result, Violation } from './execution.js';
 import type { Job, Mode } from './job.js';
 import type { Hand, Lane } from './lane.js';
 import { OwnClient } from './own-client.js';
 import { abridge, Recording } from './recording.js';
+import type { Visitor } from './runner-contract.js';
 
 /** In one transaction, each update of a row makes the next slower. */
 const MANY_UPDATES = 3000;
@@ -28,6 +29,7 @@ const NO_DATABASE: Destination = {
   connect: () => Promise.reject(new Error('this suite has no schema, so goldstage started no database for it')),
 };
 
+const commands = () => require('./command-run.js') as typeof import('./command-run.js');
 const scripts = new WeakMap<Run, ScriptStatement[]>();
 
 /** One try at a case, in one isolation mode: load, set up, run, take the results, check the invariants, tear down. */
@@ -53,6 +55,7 @@ export class Attempt {
   private data: LoadedData = {};
   private returned: unknown;
   private updates = 0;
+  private limit: NodeJS.Timeout | undefined;
   private stop: (why: Error) => void = () => {};
   private readonly bind: (sql: string) => string;
 
@@ -67,7 +70,7 @@ export class Attempt {
     this.run = testCase.script === null ? suite.run : { kind: 'file', file: testCase.script };
     this.bind = (sql) => bindParameters(sql, testCase.params);
     const taps = suite.taps.map((tap) => ({ ...tap, query: this.bind(tap.query) }));
-    this.recording = new Recording(taps, (failure) => this.stop(failure));
+    this.recording = new Recording(taps, (failure) => this.stop(failure), job.tracer);
     this.recording.screen = (sql) => this.screen(sql);
     this.client = sandbox && new OwnClient(sandbox, this.recording);
   }
@@ -111,16 +114,21 @@ export class Attempt {
         Object.assign(process, { output: this.output, onFatal: (why: Error) => this.stop(why) });
         process.onEvent = (event) => this.recording.hear(event);
       });
+      const { onInspector } = this.lane.workers;
+      if (onInspector && this.hand.cases === 0) {
+        onInspector(await this.hand.process.ask('openInspector', null));
+        await this.hand.process.ask('awaitDebugger', null);
+      }
     }
 
-    const limit = timeoutMs > 0 && setTimeout(() => this.stop(this.timedOut()), timeoutMs);
+    if (timeoutMs > 0) this.limit = setTimeout(() => this.stop(this.timedOut()), timeoutMs);
     const running = performance.now();
     try {
       await this.exercise().finally(() => {
         this.connected ||= gateway.logins > logins || this.recording.statements > 0;
       });
     } finally {
-      if (limit) clearTimeout(limit);
+      clearTimeout(this.limit);
       this.runMs = performance.now() - running;
     }
   }
@@ -172,7 +180,7 @@ export class Attempt {
 
   /** Teardown follows whatever came before it, and its own failure never hides an earlier one. */
   private async exercise(): Promise<void> {
-    const { suite } = this.job;
+    const { suite, visitor } = this.job;
     const tearDown = () =>
       suite.hasTeardown && !this.stopped ? this.aside({ kind: 'teardown' }, 'teardown') : undefined;
     try {
@@ -183,19 +191,7 @@ export class Attempt {
       ) {
         this.sandbox?.armTaps();
       }
-      this.started = this.recording.running = true;
-      const dump = await this.algorithm().finally(() => {
-        this.recording.running = false;
-      });
-      if (suite.results === null && dump) this.results.push({ name: null, dump });
-      for (const probe of suite.results ?? []) {
-        this.results.push({ name: probe.name, dump: (await this.probe('result', probe)) as Dump });
-      }
-      for (const probe of suite.invariants) {
-        const evidence = await this.probe('invariant', probe);
-        const holds = !evidence || (probe.sql !== null && evidence.kind === 'table' && evidence.rows.length === 0);
-        if (!holds) this.violations.push({ invariant: probe.name, evidence });
-      }
+      await (visitor ? this.host(visitor) : this.check());
     } catch (error) {
       await tearDown()?.catch(() => {});
       throw error;
@@ -203,15 +199,44 @@ export class Attempt {
     await tearDown();
   }
 
+  private async check(): Promise<void> {
+    const { suite } = this.job;
+    const dump = await this.runAlgorithm();
+    if (suite.results === null && dump) this.results.push({ name: null, dump });
+    for (const probe of suite.results ?? []) {
+      this.results.push({ name: probe.name, dump: (await this.probe('result', probe)) as Dump });
+    }
+    for (const probe of suite.invariants) {
+      const evidence = await this.probe('invariant', probe);
+      const holds = !evidence || (probe.sql !== null && evidence.kind === 'table' && evidence.rows.length === 0);
+      if (!holds) this.violations.push({ invariant: probe.name, evidence });
+    }
+  }
+
+  /** What an algorithm leaves behind when it throws is worth a look too. */
+  private async host({ when, visit }: Visitor): Promise<void> {
+    const failure = when === 'after' ? await this.runAlgorithm().then(() => null, failureOf) : null;
+    this.stopper.signal.throwIfAborted();
+    clearTimeout(this.limit);
+    this.client?.close();
+    await visit({ ...this.env, ...commands().caseVariables(this.job) }, failure);
+  }
+
+  private runAlgorithm(): Promise<Dump | null> {
+    this.started = this.recording.running = true;
+    return this.algorithm().finally(() => {
+      this.recording.running = false;
+    });
+  }
+
   private async algorithm(): Promise<Dump | null> {
     const { run, job, lane, recording } = this;
     if (run.kind === 'function') return this.step({ kind: 'run' });
     if (run.kind === 'command') {
-      const { commandRun } = require('./command-run.js') as typeof import('./command-run.js');
       const { results, invariants } = job.suite;
       const keepStdout = !results || [...results, ...invariants].some(({ sql }) => sql === null);
       const options = { root: lane.root, env: this.env, keepStdout, output: this.output, signal: this.stopper.signal };
-      const text = await commandRun(job, run, { gateway: lane.gateway, recording }, options);
+      const text = await commands().commandRun(job, run, { gateway: lane.gateway, recording }, options);
       this.returned = text;
       return text === '' ? null : { kind: 'text', text };
     }

@@ -1,4 +1,8 @@
+import { messageOf, SetupError, UsageError } from '../errors.js';
 import type { Obstacle } from '../gateway/shared-session.js';
+import { ConnectionLost } from '../postgres/session.js';
+import { explainError } from '../sql/explain-error.js';
+import { SqlError } from '../wire/sql-error.js';
 import type { Failure } from './execution.js';
 
 /** Thrown to end a case with this failure. */
@@ -21,4 +25,18 @@ export class CaseObstructed extends Error {
   constructor(readonly obstacle: Obstacle) {
     super(obstacle.reason);
   }
+}
+
+/** What a thrown value means for its case. A UsageError concerns the whole run, and is thrown again. */
+export function failureOf(error: unknown): Failure {
+  if (error instanceof UsageError) throw error;
+  if (error instanceof CaseFailed) return { kind: error.kind, message: error.message, thrown: error.thrown };
+  if (error instanceof ConnectionLost) return { kind: 'exception', message: error.message, thrown: null };
+  const unforeseen =
+    error instanceof Error && !(error instanceof SetupError) && !('code' in error) ? error.stack : undefined;
+  return {
+    kind: 'setup',
+    message: error instanceof SqlError ? explainError(error) : (unforeseen ?? messageOf(error)),
+    thrown: null,
+  };
 }

@@ -1,4 +1,5 @@
 import type { Dump } from '../dumps/dump.js';
+import type { Case } from '../suite/suite.js';
 
 export interface Stage {
   name: string;
@@ -59,4 +60,9 @@ export interface Execution {
   runMs: number;
   /** Statements that the algorithm sent. */
   statements: number;
+}
+
+/** Why the case did not finish, unless that is the error which it expects. */
+export function unexpectedFailure({ expectError }: Case, { failure }: Execution): Failure | null {
+  return expectError !== null && failure?.thrown?.includes(expectError) ? null : failure;
 }

@@ -2,9 +2,10 @@ import type { LoadPlan } from '../fixtures/plan.js';
 import type { Destination } from '../gateway/backend.js';
 import type { Ground } from '../sandbox/templates.js';
 import type { Case, Suite } from '../suite/suite.js';
+import type { Variation } from './runner-contract.js';
 
 /** A case with all that can be prepared before a lane is free. */
-export interface Job {
+export interface Job extends Pick<Variation, 'keepWorker' | 'tracer' | 'visitor'> {
   testCase: Case;
   suite: Suite;
   now: string | null;
@@ -14,8 +15,6 @@ export interface Job {
   database: { ground: Ground; plan: LoadPlan } | null;
   /** For what connects while a suite's settings are read. */
   empty: Destination;
-  /** Keep the worker even after the algorithm has thrown. */
-  keepWorker: boolean;
 }
 
 export type Mode = { isolation: 'transaction'; canFallBack: boolean } | { isolation: 'database' };

@@ -1,4 +1,5 @@
 import { Lane } from './lane.js';
+import type { WorkerOptions } from './runner-contract.js';
 
 /** Lends lanes, first come first served, and opens one only when all are busy. */
 export class LanePool {
@@ -9,6 +10,7 @@ export class LanePool {
   constructor(
     private readonly root: string,
     private readonly size: number,
+    private readonly workers: WorkerOptions,
   ) {}
 
   /** Prefers a lane that is warm for the suite. */
@@ -31,7 +33,7 @@ export class LanePool {
   private take(suiteName: string): Promise<Lane> | Lane {
     const warm = this.idle.findIndex((lane) => lane.suiteName === suiteName);
     if (warm < 0 && this.opened.length < this.size) {
-      const lane = Lane.open(this.root);
+      const lane = Lane.open(this.root, this.workers);
       this.opened.push(lane);
       return lane;
     }

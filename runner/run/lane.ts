@@ -9,6 +9,7 @@ import type { Suite, SuiteFolder } from '../suite/suite.js';
 import type { Loaded } from '../worker/protocol.js';
 import { CaseFailed } from './case-stopped.js';
 import { type Environment, environmentFor } from './environment.js';
+import type { WorkerOptions } from './runner-contract.js';
 import { WorkerProcess } from './worker-process.js';
 
 const LOAD_LIMIT_MS = 120_000;
@@ -40,12 +41,13 @@ export class Lane {
   private constructor(
     readonly root: string,
     readonly gateway: Gateway,
+    readonly workers: WorkerOptions,
   ) {
     this.baseEnvironment = environmentFor(root, gateway.connection);
   }
 
-  static async open(root: string): Promise<Lane> {
-    return new Lane(root, await openGateway());
+  static async open(root: string, workers: WorkerOptions): Promise<Lane> {
+    return new Lane(root, await openGateway(), workers);
   }
 
   /**
@@ -137,7 +139,7 @@ export class Lane {
   }
 
   private async hire(
-    { file }: SuiteFolder,
+    { file, name }: SuiteFolder,
     { env, skip, tsconfig }: Pick<Suite, 'skip' | 'tsconfig'> & { env: Environment },
     now: string | null,
     onHire?: (process: WorkerProcess) => void,
@@ -148,6 +150,8 @@ export class Lane {
     const process = new WorkerProcess(root, { ...this.baseEnvironment, ...env, ...compiler });
     const hand: Hand = { process, file, loadedAt: undefined, cases: 0, disconnected: false, growing: 0 };
     this.hand = hand;
+    const { coverage = false, onOpened } = this.workers;
+    process.onOpened = (path) => onOpened?.(name, path);
     onHire?.(process);
     let late = false;
     const limit = setTimeout(() => {
@@ -163,6 +167,8 @@ export class Lane {
         env,
         skip,
         now,
+        coverage,
+        reportOpened: onOpened !== undefined,
       });
       if (loaded.readClock) hand.loadedAt = now;
       return loaded;

@@ -9,6 +9,7 @@ import { remember } from '../system/remember.js';
 import type { SqlError } from '../wire/sql-error.js';
 import { CaseFailed } from './case-stopped.js';
 import type { Stage, TestModeRead } from './execution.js';
+import type { Tracer } from './runner-contract.js';
 import type { WorkerEvent } from './worker-process.js';
 
 const TRAIL = 5;
@@ -49,6 +50,7 @@ export class Recording implements Observer, DumpListener {
   constructor(
     private readonly allTaps: Tap[],
     private readonly stop: (failure: CaseFailed) => void,
+    private readonly tracer: Tracer | undefined,
   ) {}
 
   taps(): StatementTap[] {
@@ -59,7 +61,10 @@ export class Recording implements Observer, DumpListener {
   }
 
   sent(sql: string): boolean {
-    if (this.running) this.statements++;
+    if (this.running) {
+      this.statements++;
+      this.tracer?.sent(sql);
+    }
     if (this.trail.push(sql) > TRAIL) this.trail.shift();
     return this.screen(sql);
   }
@@ -82,12 +87,17 @@ export class Recording implements Observer, DumpListener {
       );
   }
 
+  reached(mark: number): void {
+    if (this.loaded) this.tracer?.reached(mark);
+  }
+
   grew(bytes: number): void {
     if (bytes > MAX_DUMP_LENGTH) this.stop(new CaseFailed('setup', `A dump from SQL ${TOO_LARGE}.`));
   }
 
   hear(event: WorkerEvent): void {
     if (event.kind === 'dump') this.add(event.stage, event.dump, event.at);
+    else if (event.kind === 'covered') this.tracer?.covered(event.scripts);
     else
       remember(this.readsBySite, `${event.read.what} ${event.read.site}`, () => ({ ...event.read, count: 0 })).count +=
         event.read.count;

@@ -1,15 +1,12 @@
-import { messageOf, SetupError, UsageError } from '../errors.js';
+import { SetupError } from '../errors.js';
 import type { Obstacle } from '../gateway/shared-session.js';
 import { findTable } from '../postgres/find-table.js';
-import { ConnectionLost } from '../postgres/session.js';
 import { OwnSandbox } from '../sandbox/own-sandbox.js';
 import type { Sandbox } from '../sandbox/sandbox.js';
 import { SharedSandbox } from '../sandbox/shared-sandbox.js';
-import { explainError } from '../sql/explain-error.js';
-import { SqlError } from '../wire/sql-error.js';
 import { Attempt } from './attempt.js';
-import { CaseFailed, CaseObstructed } from './case-stopped.js';
-import type { Execution, Failure } from './execution.js';
+import { CaseObstructed, failureOf } from './case-stopped.js';
+import type { Execution } from './execution.js';
 import type { Job, Mode } from './job.js';
 import type { Lane } from './lane.js';
 
@@ -20,19 +17,6 @@ export type Outcome =
   /** Its worker had lost connections that it never made again, so the case must be run in a new one. */
   | { kind: 'stranded' };
 
-export function failureOf(error: unknown): Failure {
-  if (error instanceof UsageError) throw error;
-  if (error instanceof CaseFailed) return { kind: error.kind, message: error.message, thrown: error.thrown };
-  if (error instanceof ConnectionLost) return { kind: 'exception', message: error.message, thrown: null };
-  const unforeseen =
-    error instanceof Error && !(error instanceof SetupError) && !('code' in error) ? error.stack : undefined;
-  return {
-    kind: 'setup',
-    message: error instanceof SqlError ? explainError(error) : (unforeseen ?? messageOf(error)),
-    thrown: null,
-  };
-}
-
 function sandboxFor(lane: Lane, { database, suite, testCase }: Job, { isolation }: Mode): Sandbox | undefined {
   const key = JSON.stringify([
     database?.ground.key,
@@ -42,6 +26,7 @@ function sandboxFor(lane: Lane, { database, suite, testCase }: Job, { isolation 
     suite.role,
     suite.foreignKeys,
     suite.taps,
+    suite.preparation,
   ]);
   if (lane.sandbox?.key === key) return lane.sandbox.it;
   if (lane.hand && lane.gateway.clients.size > 0) lane.dismiss();

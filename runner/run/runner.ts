@@ -15,7 +15,7 @@ import { readSchema, type SchemaSource } from '../schema/read-schema.js';
 import type { Case, Schema, Suite, SuiteFolder } from '../suite/suite.js';
 import { digest } from '../system/digest.js';
 import { remember } from '../system/remember.js';
-import { CaseFailed } from './case-stopped.js';
+import { CaseFailed, failureOf } from './case-stopped.js';
 import { Engines } from './engines.js';
 import type { Execution } from './execution.js';
 import { Fallbacks } from './fallbacks.js';
@@ -23,7 +23,6 @@ import { runIsolated } from './isolate.js';
 import type { Job } from './job.js';
 import type { Lane } from './lane.js';
 import { LanePool } from './lane-pool.js';
-import { failureOf } from './run-case.js';
 import type { Runner, RunnerOptions, Variation } from './runner-contract.js';
 
 /** The reporter's one thread relays every lane's statements, and each embedded lane takes 400 MB. */
@@ -40,7 +39,7 @@ class WarmRunner implements Runner {
   readonly root: string;
   readonly jobs: number;
   private readonly lanes: LanePool;
-  private readonly engines: Engines;
+  private engines: Engines;
   private readonly fallbacks: Fallbacks;
   private readonly suites = new Map<string, Promise<Suite>>();
   private readonly sources = new Map<Schema, Promise<SchemaSource>>();
@@ -52,7 +51,7 @@ class WarmRunner implements Runner {
     this.jobs =
       options.jobs ??
       Math.min(availableParallelism(), MOST_JOBS[options.engine.kind === 'embedded' ? 'embedded' : 'server']);
-    this.lanes = new LanePool(this.root, this.jobs);
+    this.lanes = new LanePool(this.root, this.jobs, options.workers ?? {});
     this.engines = new Engines(this.root, options.engine);
     this.fallbacks = new Fallbacks(this.root);
   }
@@ -82,6 +81,21 @@ class WarmRunner implements Runner {
     } catch (error) {
       return notRun(error);
     }
+  }
+
+  async executeInTurn(cases: Case[], variation: Variation = {}): Promise<Execution[]> {
+    // Preparing may itself need a lane, so all of it comes first.
+    const jobs = await Promise.all(cases.map((testCase) => this.prepare(testCase, variation).catch(notRun)));
+    if (!cases[0]) return [];
+    return this.inLane(cases[0].suite, async (lane, empty) => {
+      if (lane.hand?.cases) lane.dismiss();
+      const executions: Execution[] = [];
+      for (const job of jobs)
+        executions.push(
+          'failure' in job ? job : await runIsolated(lane, { ...job, empty }, this.fallbacks).catch(notRun),
+        );
+      return executions;
+    });
   }
 
   async withDatabase<T>(
@@ -123,9 +137,14 @@ class WarmRunner implements Runner {
     });
   }
 
-  async forget(): Promise<void> {
+  async forget(what: 'code' | 'schemas'): Promise<void> {
     for (const known of [this.suites, this.sources, this.grounds]) known.clear();
-    for (const lane of await this.lanes.all()) lane.forget();
+    const lanes = await this.lanes.all();
+    for (const lane of lanes) lane.forget();
+    if (what === 'code') return;
+    for (const lane of lanes) lane.discardSandbox();
+    await this.engines.close();
+    if (!this.closed) this.engines = new Engines(this.root, this.options.engine);
   }
 
   async close(): Promise<void> {
@@ -142,7 +161,7 @@ class WarmRunner implements Runner {
 
   private async prepare(
     testCase: Case,
-    { fixtures, suite: changes, keepWorker = false }: Variation,
+    { fixtures, suite: changes, rowOrder, timeoutMs, ...rest }: Variation,
   ): Promise<Omit<Job, 'empty'>> {
     const folder = testCase.suite;
     const suite = await this.varied(folder, changes);
@@ -152,8 +171,8 @@ class WarmRunner implements Runner {
       testCase,
       suite,
       now,
-      keepWorker,
-      timeoutMs: this.options.timeoutMs ?? testCase.timeoutMs ?? suite.timeoutMs,
+      ...rest,
+      timeoutMs: timeoutMs ?? this.options.timeoutMs ?? testCase.timeoutMs ?? suite.timeoutMs,
     };
     if (!suite.schema) return { ...job, database: null };
     const usual = await (changes
@@ -165,7 +184,7 @@ class WarmRunner implements Runner {
       foreignKeys: suite.foreignKeys,
       inWorker: (module, name, argument) => this.inWorker(folder, module, name, argument),
     });
-    return { ...job, database: { ground, plan } };
+    return { ...job, database: { ground, plan: { ...plan, rowOrder } } };
   }
 
   private async ground(folder: SuiteFolder, suite: Suite, now: string | null): Promise<Ground> {

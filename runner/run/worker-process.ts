@@ -11,7 +11,7 @@ const MAIN = join(__dirname, '..', 'worker', 'main.js');
 /** How long a dead worker's pipes may stay open, held by something that it started. */
 const LAST_WORDS_MS = 200;
 
-export type WorkerEvent = Extract<Report, { kind: 'dump' | 'read' }>;
+export type WorkerEvent = Extract<Report, { kind: 'dump' | 'read' | 'covered' }>;
 
 function obituary(code: number | null, signal: string | null, output: Tail): string {
   if (/heap out of memory|Allocation failed/.test(output.text())) return 'The algorithm ran out of memory.';
@@ -24,6 +24,7 @@ function obituary(code: number | null, signal: string | null, output: Tail): str
 /** The process in which a suite's own code runs. It takes one request at a time. */
 export class WorkerProcess {
   onEvent: (event: WorkerEvent) => void = () => {};
+  onOpened: (path: string) => void = () => {};
   /** It died, or did what no case survives. It is killed by then. */
   onFatal: (failure: CaseFailed) => void = () => {};
   output = new Tail();
@@ -34,9 +35,9 @@ export class WorkerProcess {
   private readonly child: ChildProcess;
   private pending: { resolve(value: unknown): void; reject(error: Error): void } | undefined;
 
-  constructor(root: string, env: Environment, flags: string[] = []) {
+  constructor(root: string, env: Environment) {
     const stdio = ['ignore', 'pipe', 'pipe', 'pipe', 'pipe'] as const;
-    this.child = spawn(process.execPath, [...flags, MAIN], {
+    this.child = spawn(process.execPath, [MAIN], {
       cwd: root,
       env,
       stdio: [...stdio],
@@ -57,10 +58,6 @@ export class WorkerProcess {
         setTimeout(() => resolve(obituary(code, signal, this.output)), LAST_WORDS_MS).unref(),
       );
     }).then((why) => this.die(new CaseFailed('exception', why)));
-  }
-
-  get stderr(): Readable | null {
-    return this.child.stderr;
   }
 
   /** Rejects with a CaseFailed. */
@@ -91,6 +88,7 @@ export class WorkerProcess {
   private receive(report: Report): void {
     if (report.kind === 'answer') this.pending?.resolve(report.value);
     else if (report.kind === 'fatal') this.die(new CaseFailed(report.setup ? 'setup' : 'exception', report.message));
+    else if (report.kind === 'opened') this.onOpened(report.path);
     else if (report.kind !== 'threw') this.onEvent(report);
     else {
       const { setup, story, message } = report.thrown;

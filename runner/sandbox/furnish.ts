@@ -45,7 +45,12 @@ export async function furnish(
   const redefer = `create or replace function _goldstage.defer_constraints() returns void language plpgsql security definer as $$
     declare names text := (select string_agg(distinct format('%s.%I', connamespace::regnamespace, conname), ', ') from pg_catalog.pg_constraint where condeferred);
     begin if names is not null then execute 'set constraints ' || names || ' deferred'; end if; end $$;`;
-  const sql = [...dropKeys, keys.length > 0 ? redefer : '', writeTapSql(session, catalog, suite.taps)].join('');
+  const sql = [
+    ...dropKeys,
+    keys.length > 0 ? redefer : '',
+    writeTapSql(session, catalog, suite.taps),
+    suite.preparation ?? '',
+  ].join('');
   // The schema's own event triggers are not to see this.
   if (sql) await session.query(`${session.superuser ? 'set local session_replication_role = replica;' : ''} ${sql}`);
 }

@@ -49,6 +49,13 @@ function byTags(cases: Case[], tags: string[]): Case[] {
   throw new UsageError(`No selected case has the tag "${unknown}".${suggest(unknown, known)}`);
 }
 
+/** The one case that a command's argument names. */
+export function selectOneCase(root: string, found: Found, filter: string): Case {
+  const [only, ...others] = selectCases(root, found, { filters: [filter] });
+  if (only && others.length === 0) return only;
+  throw new UsageError(`"${filter}" selects ${others.length + 1} cases. Name one, such as ${only?.id}.`);
+}
+
 /** The selected cases, read, in the order found. A filter or tag that selects nothing is a UsageError. */
 export function selectCases(root: string, found: Found, { filters, tags = [] }: Selection): Case[] {
   if (found.cases.length === 0) throw new UsageError(`There are no cases in ${root}. ${WHAT_A_CASE_IS}`);

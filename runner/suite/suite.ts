@@ -84,4 +84,6 @@ export interface Suite {
   foreignKeys: 'check' | 'off';
   skip: string[];
   tsconfig: string | null;
+  /** Statements of goldstage's own, to run once in each of the suite's databases. */
+  preparation?: string;
 }

@@ -21,8 +21,13 @@ function descendants(pid: number): number[] {
   }
 }
 
-/** Kills a process that was spawned with `detached: true`, and all that it started. */
+/** Kills what is left of the process group that `pid` led. */
+export function killGroup(pid: number): void {
+  if (process.platform !== 'win32') signal(-pid, 'SIGKILL');
+}
+
+/** Kills a process and all that it started. Outside Linux that needs it to have been spawned with `detached: true`. */
 export function killProcessTree(pid: number): void {
   if (process.platform === 'win32') spawnSync('taskkill', ['/pid', String(pid), '/t', '/f'], { stdio: 'ignore' });
-  else for (const victim of [...descendants(pid), -pid]) signal(victim, 'SIGKILL');
+  else for (const victim of [...descendants(pid), -pid, pid]) signal(victim, 'SIGKILL');
 }

@@ -1,7 +1,7 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import type { Socket } from 'node:net';
 import { join } from 'node:path';
-import { killProcessTree } from './kill-tree.js';
+import { killGroup, killProcessTree } from './kill-tree.js';
 
 /** Something that must not outlive this process. */
 export type Remains = { tree: number } | { server: number } | { dir: string };
@@ -27,13 +27,13 @@ export function reapLater(remains: Remains): () => void {
   return () => pipe?.write(`-${JSON.stringify(remains)}\n`);
 }
 
-/** Ties a child that was spawned with `detached: true` to this process; what it started ends when it does. */
+/** Ties a child to this process; what it started ends when it does. */
 export function own(child: ChildProcess): void {
   const { pid } = child;
   if (pid === undefined) return;
   const forget = reapLater({ tree: pid });
   child.once('exit', () => {
-    if (process.platform !== 'win32') killProcessTree(pid);
+    killGroup(pid);
     forget();
   });
 }

@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { messageOf } from '../errors.js';
 import { compileWithMetadata } from './decorator-metadata.js';
+import { portForImports } from './opened-files.js';
 
 type Compilable = NodeJS.Module & { _compile(source: string, path: string, ...rest: unknown[]): unknown };
 type Exports = Record<string, unknown>;
@@ -19,7 +20,7 @@ function enableEsm(): void {
   if (esmReady) return;
   esmReady = true;
   require('tsx/esm');
-  Module.register(pathToFileURL(join(__dirname, 'module-hooks.js')));
+  Module.register(pathToFileURL(join(__dirname, 'module-hooks.js')), portForImports());
 }
 
 function enableCommonJs(): void {

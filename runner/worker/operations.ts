@@ -3,19 +3,30 @@ import { SetupError } from '../errors.js';
 import type { SuiteDefinition } from '../suite/definition.js';
 import { validateSuite } from '../suite/validate-suite.js';
 import { gatewaySockets, guardConnections } from './connection-guard.js';
+import type { Coverage } from './coverage.js';
 import { clock } from './frozen-date.js';
 import { importUserModule } from './import-user-module.js';
 import { leftoverTimer, startWatchingTimers } from './leftover-timers.js';
+import { flushOpenedFiles, reportOpenedFiles } from './opened-files.js';
 import type { Loading, Operations } from './protocol.js';
 import { report } from './report.js';
 import { stepsOf } from './steps.js';
 import { installTestMode, type TestModeLog } from './test-mode-hook.js';
 
 const LEFTOVER_QUERY_MS = 3000;
+const USUAL_INSPECTOR_PORT = 9229;
 const { exit } = process;
+const inspector = () => require('node:inspector') as typeof import('node:inspector');
 
 export const state = { root: process.cwd(), disconnecting: false };
-let loaded: { definition: SuiteDefinition; log: TestModeLog; carryOut: ReturnType<typeof stepsOf> } | undefined;
+let loaded:
+  | {
+      definition: SuiteDefinition;
+      log: TestModeLog;
+      coverage: Coverage | undefined;
+      carryOut: ReturnType<typeof stepsOf>;
+    }
+  | undefined;
 
 function suite(): NonNullable<typeof loaded> {
   if (!loaded) throw new Error('no suite is loaded');
@@ -62,14 +73,18 @@ export const operations: Operations = {
       });
     });
     const log = installTestMode(root, () => skip);
+    if (loading.reportOpened) reportOpenedFiles();
+    const coverage = loading.coverage
+      ? (require('./coverage.js') as typeof import('./coverage.js')).startCoverage(root)
+      : undefined;
     freeze(loading.now);
     clock.watching = true;
-    const exported = (await importUserModule(file)).default;
+    const exported = (await importUserModule(file).finally(flushOpenedFiles)).default;
     clock.watching = false;
     const validated = validateSuite(exported, label);
     const definition = exported as SuiteDefinition;
     skip = validated.skip;
-    loaded = { definition, log, carryOut: stepsOf(definition, connection, root) };
+    loaded = { definition, log, coverage, carryOut: stepsOf(definition, connection, root) };
     // What a module starts as it loads, such as a connection, shows before the answer.
     await nextTurn();
     if (gatewaySockets.size > 0) await finishQueries();
@@ -82,7 +97,8 @@ export const operations: Operations = {
   },
 
   async step({ step, context }) {
-    const { carryOut, log } = suite();
+    const { carryOut, log, coverage } = suite();
+    coverage?.noteBackground();
     freeze(context.now);
     startWatchingTimers();
     try {
@@ -91,13 +107,28 @@ export const operations: Operations = {
       return { dump, timer: leftoverTimer(state.root) };
     } finally {
       log.flush();
+      flushOpenedFiles();
+      if (coverage) report({ kind: 'covered', scripts: coverage.take() });
     }
   },
 
   async call({ module, name, argument }) {
     freeze(null);
     const exported = require(module) as Record<string, (definition: SuiteDefinition, argument: unknown) => unknown>;
-    return exported[name]?.(suite().definition, argument);
+    try {
+      return await exported[name]?.(suite().definition, argument);
+    } finally {
+      flushOpenedFiles();
+    }
+  },
+
+  async openInspector() {
+    for (const port of [USUAL_INSPECTOR_PORT, 0]) if (!inspector().url()) inspector().open(port, '127.0.0.1');
+    return inspector().url() ?? '';
+  },
+
+  async awaitDebugger() {
+    inspector().waitForDebugger();
   },
 
   async disconnecting() {

@@ -5,6 +5,7 @@ import type { Connection, LoadedData, Params } from '../suite/definition.js';
 import type { Suite } from '../suite/suite.js';
 import { Framer } from '../wire/framing.js';
 import { encode } from '../wire/messages.js';
+import type { ScriptCoverage } from './coverage.js';
 
 /** The worker's file descriptors. Node's own IPC channel is left out: production code would see `process.send`. */
 export const REQUESTS = 3;
@@ -30,6 +31,8 @@ export interface Loading {
   env: Record<string, string>;
   skip: string[];
   now: string | null;
+  coverage: boolean;
+  reportOpened: boolean;
 }
 
 export interface Loaded {
@@ -51,6 +54,9 @@ export interface Operations {
   load(loading: Loading): Promise<Loaded>;
   step(input: { step: Step; context: CaseContext }): Promise<Stepped>;
   call(input: { module: string; name: string; argument: unknown }): Promise<unknown>;
+  /** Answers with the address for a debugger. */
+  openInspector(nothing: null): Promise<string>;
+  awaitDebugger(nothing: null): Promise<void>;
   /** Between cases: until `disconnected`, what a pool does about losing its connections is no crash. */
   disconnecting(nothing: null): Promise<void>;
   disconnected(kept: number): Promise<void>;
@@ -74,6 +80,8 @@ export type Report =
   | { kind: 'dump'; stage: string; dump: Dump; at: bigint }
   /** `count` is since the last report of this site. */
   | { kind: 'read'; read: TestModeRead }
+  | { kind: 'covered'; scripts: ScriptCoverage[] }
+  | { kind: 'opened'; path: string }
   /** The case is over, whatever the algorithm goes on to do. */
   | { kind: 'fatal'; setup: boolean; message: string };
 

@@ -3,8 +3,8 @@ import type { Cell } from '../../dumps/dump.js';
 import type { FixtureFile } from '../../fixtures/fixture.js';
 import { shortName } from '../../postgres/find-table.js';
 import { quoteText } from '../../sql/quote.js';
+import type { ShapeTable, Succession } from '../shape.js';
 import type { CarriedRow, Patched } from './patch-fixtures.js';
-import type { ShapeTable, Succession } from './shape.js';
 
 const MAX_ROWS = 20;
 

@@ -1,6 +1,6 @@
+import { keyOn, subtract } from '../row-sets.js';
+import type { Contents, Shape } from '../shape.js';
 import type { RowKeys } from './row-keys.js';
-import { keyOn, subtract } from './row-sets.js';
-import type { Contents, Shape } from './shape.js';
 
 export interface Discrepancy {
   table: string;

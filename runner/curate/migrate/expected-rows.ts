@@ -1,6 +1,6 @@
+import type { Row } from '../row-sets.js';
+import type { Contents } from '../shape.js';
 import type { CarriedRow } from './patch-fixtures.js';
-import type { Row } from './row-sets.js';
-import type { Contents } from './shape.js';
 import type { Layer } from './share-rows.js';
 
 /** What a case's migrated table files must load, alone or together with its .sql and .ts fixtures. */

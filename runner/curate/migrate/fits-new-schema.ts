@@ -1,6 +1,6 @@
 import { isTableFile } from '../../fixtures/table-file.js';
 import type { Case, Schema } from '../../suite/suite.js';
-import { type Bench, conditionsOf, fixturesOf, tryOut } from './load.js';
+import { type Bench, conditionsOf, fixturesOf, tryOut } from '../load.js';
 import { settle } from './settle.js';
 
 /** Whether the case's own table files load into a schema, the suite's by default. */

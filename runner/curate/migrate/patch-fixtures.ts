@@ -8,9 +8,8 @@ import type { Session } from '../../postgres/session.js';
 import { applySchema } from '../../schema/apply-schema.js';
 import type { SchemaSource } from '../../schema/read-schema.js';
 import type { Schema } from '../../suite/suite.js';
-import { type Bench, type Conditions, freezeClock, loadForGood, tryOut } from './load.js';
-import { followRows, keyOn, type Row, subtract } from './row-sets.js';
-import { seedChance } from './seed-chance.js';
+import { type Bench, type Conditions, freezeClock, loadForGood, tryOut } from '../load.js';
+import { followRows, keyOn, type Row, subtract } from '../row-sets.js';
 import {
   type Contents,
   readContents,
@@ -19,7 +18,8 @@ import {
   type Shape,
   type Succession,
   successions,
-} from './shape.js';
+} from '../shape.js';
+import { seedChance } from './seed-chance.js';
 import { type TracedFile, traceFiles } from './trace-files.js';
 
 /** What the patch does to the tables, which is the same for every case. */

@@ -4,9 +4,9 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Cell } from '../../dumps/dump.js';
 import { encodeCopy } from '../../fixtures/copy-format.js';
 import { fileNameOf, tableOfFile } from '../../fixtures/file-name.js';
+import type { Row } from '../row-sets.js';
+import { rootOf, type Shape, type Succession } from '../shape.js';
 import type { CarriedFile } from './patch-fixtures.js';
-import type { Row } from './row-sets.js';
-import { rootOf, type Shape, type Succession } from './shape.js';
 import type { Layer } from './share-rows.js';
 
 /** Table id → columns to write even though a default seems to give their values. */

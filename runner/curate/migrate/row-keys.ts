@@ -1,7 +1,7 @@
 import { remember } from '../../system/remember.js';
+import { type KeyOf, keyOn, type Row, subtract } from '../row-sets.js';
+import type { Shape, ShapeColumn } from '../shape.js';
 import type { Patched } from './patch-fixtures.js';
-import { type KeyOf, keyOn, type Row, subtract } from './row-sets.js';
-import type { Shape, ShapeColumn } from './shape.js';
 
 /** How to compare a table's rows from two runs, which differ wherever the clock or chance filled a cell. */
 export interface RowKeys {

@@ -1,7 +1,7 @@
+import { intersect, keyOn, type Row, subtract } from '../row-sets.js';
+import type { Contents } from '../shape.js';
 import type { CarriedFile, CarriedRow, Patched } from './patch-fixtures.js';
 import type { RowKeys } from './row-keys.js';
-import { intersect, keyOn, type Row, subtract } from './row-sets.js';
-import type { Contents } from './shape.js';
 
 /** What one fixtures/ folder is to hold. */
 export interface Layer {

@@ -4,8 +4,8 @@ import type { FixtureFile } from '../../fixtures/fixture.js';
 import { readTableFile, type TableFile } from '../../fixtures/table-file.js';
 import type { Session } from '../../postgres/session.js';
 import { quoteText } from '../../sql/quote.js';
-import { dispenser, keyOn, type Row } from './row-sets.js';
-import { type Contents, rootOf, type Shape, type ShapeTable } from './shape.js';
+import { dispenser, keyOn, type Row } from '../row-sets.js';
+import { type Contents, rootOf, type Shape, type ShapeTable } from '../shape.js';
 
 export interface TracedFile {
   file: FixtureFile;

@@ -3,8 +3,8 @@ import type { Catalog } from '../../postgres/catalog.js';
 import { rewriteClock } from '../../postgres/clock.js';
 import type { Session } from '../../postgres/session.js';
 import { applySchema } from '../../schema/apply-schema.js';
+import { type Contents, isSameShape, readContents, readShape, type Shape } from '../shape.js';
 import type { SuiteJob } from './patch-fixtures.js';
-import { type Contents, isSameShape, readContents, readShape, type Shape } from './shape.js';
 
 interface NewSchema {
   session: Session;

@@ -6,13 +6,13 @@ import { listFixtureFolder } from '../../fixtures/list.js';
 import { isTableFile } from '../../fixtures/table-file.js';
 import type { Session } from '../../postgres/session.js';
 import { scratchDir } from '../../system/scratch-dir.js';
+import { type Bench, type Conditions, tryOut } from '../load.js';
+import { type Contents, readContents, type Shape } from '../shape.js';
 import { codeAdvice } from './code-advice.js';
 import { compareContents, type Discrepancy } from './compare-contents.js';
 import { expectedRows } from './expected-rows.js';
-import { type Bench, type Conditions, tryOut } from './load.js';
 import { renderLayer, type SpeltOut } from './render-layer.js';
 import type { RowKeys } from './row-keys.js';
-import { type Contents, readContents, type Shape } from './shape.js';
 import type { Layer } from './share-rows.js';
 
 /** A fixtures/ folder and what it is to hold. */

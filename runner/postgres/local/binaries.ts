@@ -72,3 +72,13 @@ export function findBinaries(major: number | null): Binaries | null {
   }
   return null;
 }
+
+/** psql, in GOLDSTAGE_PG_BIN or on the path. */
+export function findPsql(): string | null {
+  const name = process.platform === 'win32' ? 'psql.exe' : 'psql';
+  const holds = (dir: string | undefined) => dir && existsSync(join(dir, name));
+  const chosen = process.env.GOLDSTAGE_PG_BIN;
+  if (holds(chosen)) return resolve(chosen ?? '', name);
+  const dir = (process.env.PATH ?? '').split(delimiter).find(holds);
+  return dir ? join(dir, name) : null;
+}

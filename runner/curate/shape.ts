@@ -1,8 +1,8 @@
-import type { Cell } from '../../dumps/dump.js';
-import type { Catalog, Table } from '../../postgres/catalog.js';
-import { select } from '../../postgres/catalog-query.js';
-import type { Session } from '../../postgres/session.js';
-import { quoteName, quoteText } from '../../sql/quote.js';
+import type { Cell } from '../dumps/dump.js';
+import type { Catalog, Table } from '../postgres/catalog.js';
+import { select } from '../postgres/catalog-query.js';
+import type { Session } from '../postgres/session.js';
+import { quoteName, quoteText } from '../sql/quote.js';
 import type { Row } from './row-sets.js';
 
 export interface ShapeColumn {

@@ -1,16 +1,16 @@
 import { join } from 'node:path';
-import { SetupError } from '../../errors.js';
-import type { FixtureFile } from '../../fixtures/fixture.js';
-import { listFixtureFolder } from '../../fixtures/list.js';
-import { load } from '../../fixtures/load.js';
-import { planLoad } from '../../fixtures/plan.js';
-import type { Catalog } from '../../postgres/catalog.js';
-import type { Session } from '../../postgres/session.js';
-import type { Runner } from '../../run/runner-contract.js';
-import { explainError } from '../../sql/explain-error.js';
-import { quoteText } from '../../sql/quote.js';
-import type { Case, Suite, SuiteFolder } from '../../suite/suite.js';
-import { SqlError } from '../../wire/sql-error.js';
+import { SetupError } from '../errors.js';
+import type { FixtureFile } from '../fixtures/fixture.js';
+import { listFixtureFolder } from '../fixtures/list.js';
+import { load } from '../fixtures/load.js';
+import { planLoad } from '../fixtures/plan.js';
+import type { Catalog } from '../postgres/catalog.js';
+import type { Session } from '../postgres/session.js';
+import type { Runner } from '../run/runner-contract.js';
+import { explainError } from '../sql/explain-error.js';
+import { quoteText } from '../sql/quote.js';
+import type { Case, Suite, SuiteFolder } from '../suite/suite.js';
+import { SqlError } from '../wire/sql-error.js';
 
 export interface Bench {
   runner: Runner;

@@ -1,0 +1,55 @@
+import { groupBy } from '../../postgres/catalog-query.js';
+import { remember } from '../../system/remember.js';
+import type { Point } from '../../worker/coverage.js';
+
+/** Lines that no case reaches. */
+export interface Unreached {
+  file: string;
+  line: number;
+  endLine: number;
+}
+
+/** Suites and datasets are not the code under test. */
+const OF_A_SUITE = /^cases\/[^/]+\/(suite\.m?[jt]s$|([^/]+\/)?fixtures\/)/;
+
+/** Gives a number to everything that a case can cover, the same in every suite and worker. */
+export class CodeMap {
+  private readonly numbers = new Map<string, number>();
+  private readonly points = new Map<number, Point>();
+  private readonly reached = new Set<number>();
+
+  numberOf(name: string): number {
+    return remember(this.numbers, name, () => this.numbers.size);
+  }
+
+  place(point: Point): number {
+    const number = this.numberOf(`${point.file}:${point.line}:${point.column}`);
+    this.points.set(number, point);
+    return number;
+  }
+
+  reach(numbers: Iterable<number>): void {
+    for (const number of numbers) this.reached.add(number);
+  }
+
+  unreached(): Unreached[] {
+    const byFile = groupBy(this.points, ([, { file }]) => file);
+    return [...byFile.keys()]
+      .filter((file) => !OF_A_SUITE.test(file))
+      .sort()
+      .flatMap((file) => {
+        const ranges: Unreached[] = [];
+        let inRange = false;
+        for (const [number, { line }] of byFile
+          .get(file)
+          ?.sort(([, a], [, b]) => a.line - b.line || a.column - b.column) ?? []) {
+          const last = ranges.at(-1);
+          const missed = !this.reached.has(number);
+          if (missed && last && (inRange || last.endLine === line)) last.endLine = line;
+          else if (missed) ranges.push({ file, line, endLine: line });
+          inRange = missed;
+        }
+        return ranges;
+      });
+  }
+}
