@@ -9,12 +9,11 @@ const NO_VALUES = Buffer.alloc(6);
 const EXECUTE_UNNAMED = encode('E', '', 0);
 
 export const closeStatement = (name: string) => encode('C', Buffer.from('S'), name);
-const CLOSE_STATEMENT = closeStatement(NAME);
-const RUN = [encode('B', NAME, NAME, NO_VALUES), encode('E', NAME, 0), encode('C', Buffer.from('P'), NAME)];
 
 /** Runs one statement between a client's messages. A simple query would destroy its unnamed statement and portal. */
-export function sendAside(channel: Channel, sql: string, sink: Sink): void {
-  for (const message of [CLOSE_STATEMENT, encode('P', NAME, sql, NO_TYPES), ...RUN]) channel.send(message, sink);
+export function sendAside(channel: Channel, sql: string, sink: Sink, name = NAME): void {
+  const run = [encode('B', name, name, NO_VALUES), encode('E', name, 0), encode('C', Buffer.from('P'), name)];
+  for (const message of [closeStatement(name), encode('P', name, sql, NO_TYPES), ...run]) channel.send(message, sink);
 }
 
 /** The gateway's own statements on a shared session. They leave with the client's next message, in its round trip. */

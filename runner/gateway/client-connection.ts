@@ -56,6 +56,7 @@ export class ClientConnection {
   /** Resolves when the socket has closed and the backend has finished what it was sent. */
   readonly finished: Promise<void>;
   backend: Backend | undefined;
+  inTransaction = false;
   private readonly framer = new Framer((message) => this.receive(message));
   private readonly told = new Map<string, string>();
   private toldVersion: number | undefined;
@@ -177,7 +178,10 @@ export class ClientConnection {
     };
     const instrument = new Instrument(backend, () => this.host.observer());
     const reply = (message: Buffer) => {
-      if (message[0] === 0x5a) this.tellParameters(backend);
+      if (message[0] === 0x5a) {
+        this.inTransaction = message[5] !== 0x49;
+        this.tellParameters(backend);
+      }
       this.write(message);
     };
     const plain: Sink = { reply };

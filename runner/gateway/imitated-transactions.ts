@@ -180,6 +180,9 @@ export class ImitatedTransactions implements Transactions {
       if (chain) return turn.say(outsideBlock('ERROR', `${commit ? 'COMMIT' : 'ROLLBACK'} AND CHAIN`));
       turn.say(complaint('WARNING', NO_TRANSACTION, 'there is no transaction in progress'));
     }
+    // Whether the next transaction then inherits the modes depends on where the failure was.
+    if (chain && open.erred && (open.readOnly || open.level !== 'read committed'))
+      this.shared.giveUp('it chains a transaction that has modes and has failed', turn.statement);
     const commits = commit && !aborted;
     if (!commits) await this.rollBack();
     else if (!(await this.commit(open, turn.say))) return;

@@ -21,6 +21,9 @@ export interface Observer {
   failed(error: SqlError): void;
 }
 
+/** The layer below may run a statement of its own between a tap's Bind and its Execute, so their names differ. */
+const TAP = 'goldstage_tap';
+
 const clockEditsOf = rememberByText(clockEdits);
 const spansOf = rememberByText((sql) => splitStatements(sql).map(({ start, end }) => ({ start, end })));
 const callOf = (tap: StatementTap) => `call _goldstage.tap(${quoteText(tap.stage)}, ${quoteText(tap.query)})`;
@@ -113,13 +116,13 @@ export class Instrument implements Channel {
     if (observer?.sent(sql ?? '') === false) return;
     const [taps] = tapsAround(sql ?? '', observer?.taps() ?? []);
     const errorsOnly: Sink = { reply: (reply) => typeOf(reply) === 'E' && sink.reply(reply) };
-    if (taps && this.status !== 'E') for (const call of taps.before) sendAside(this.inner, call, errorsOnly);
+    if (taps && this.status !== 'E') for (const call of taps.before) sendAside(this.inner, call, errorsOnly, TAP);
     if (!taps?.after.length) {
       this.inner.send(message, this.watched(sink));
       return;
     }
     const follow = () => {
-      for (const call of taps.after) sendAside(this.inner, call, errorsOnly);
+      for (const call of taps.after) sendAside(this.inner, call, errorsOnly, TAP);
     };
     if (/^\s*copy\b/i.test(sql ?? '')) this.holdFor(message, this.watched(sink), follow);
     else {

@@ -18,7 +18,9 @@ const DOUBTFUL: Prepared = { source: '', statement: undefined };
  * session holds another client's statement under a name, that one is closed and this one prepared again.
  */
 export class PreparedStatements {
+  /** As they will be once the messages under way have been carried out, and as they are for sure. */
   private readonly own = new Map<string, Prepared>();
+  private readonly confirmed = new Map<string, Prepared>();
 
   /** `onServer` is shared by the session's clients. */
   constructor(
@@ -60,7 +62,7 @@ export class PreparedStatements {
       this.session.send(message, sink);
       return;
     }
-    this.record(name, made);
+    for (const where of [this.own, this.onServer]) this.note(where, name, made);
     let answer = '';
     this.session.send(message, {
       reply(reply) {
@@ -68,8 +70,10 @@ export class PreparedStatements {
         sink.reply(reply);
       },
       done: (lost) => {
-        if (answer !== '1' && answer !== '3') {
-          if (this.own.get(name) === made) this.note(this.own, name, answer === 'E' ? undefined : before);
+        const carriedOut = answer === '1' || answer === '3';
+        if (carriedOut || answer === 'E') this.note(this.confirmed, name, carriedOut ? made : undefined);
+        if (!carriedOut) {
+          this.note(this.own, name, this.confirmed.get(name));
           this.onServer.set(name, DOUBTFUL);
         }
         sink.done?.(lost);
@@ -79,14 +83,12 @@ export class PreparedStatements {
 
   /** The server has made or dropped it. */
   record(name: string, prepared: Prepared | undefined): void {
-    this.note(this.own, name, prepared);
-    this.note(this.onServer, name, prepared);
+    for (const where of [this.own, this.confirmed, this.onServer]) this.note(where, name, prepared);
   }
 
   /** The server has dropped them all. */
   clear(): void {
-    this.own.clear();
-    this.onServer.clear();
+    for (const where of [this.own, this.confirmed, this.onServer]) where.clear();
   }
 
   closeAll(): void {

@@ -145,6 +145,8 @@ export class SharedClient implements Backend {
   admit(statement: Statement, sink: Sink, effects = statement.effects, leavesPortal = false): void {
     const executed = statement.prepared?.verb === 'execute' ? this.prepared.get(statement.prepared.name) : undefined;
     const all = executed?.statement ? [...effects, ...executed.statement.effects] : effects;
+    if (executed?.statement && this.transactions.intercepts(executed.statement))
+      this.shared.giveUp('it runs EXECUTE on a statement that acts on the transaction', statement);
     this.shared.admit(this, statement, all);
     for (const effect of all) {
       const [, scope, name] = /^(set|local):(.*)/s.exec(effect) ?? [];
@@ -153,8 +155,7 @@ export class SharedClient implements Backend {
       }
     }
     this.transactions.note(statement, leavesPortal);
-    if (statement.prepared?.name)
-      this.prepared.align(statement.prepared.name, { reply: this.watch(statement, sink.reply) });
+    this.alignNameIn(statement, sink);
   }
 
   /** The server has carried `statement` out. */
@@ -235,6 +236,12 @@ export class SharedClient implements Backend {
     sink.done?.();
   }
 
+  /** For PREPARE, EXECUTE and DEALLOCATE. Already Parse and Bind look up the columns that an EXECUTE gives. */
+  private alignNameIn(statement: Statement | undefined, sink: Sink): void {
+    if (statement?.prepared?.name)
+      this.prepared.align(statement.prepared.name, { reply: this.watch(statement, sink.reply) });
+  }
+
   private deallocatedAll(): void {
     this.prepared.clear();
     this.shared.backstage.forgetPrepared();
@@ -264,6 +271,7 @@ export class SharedClient implements Backend {
       const [statement] = this.shared.classify(readString(message, next)[0]);
       // Temporary tables of another client would change what its names mean.
       if (statement) this.shared.admit(this, statement, []);
+      this.alignNameIn(statement, sink);
       return this.prepared.change(name, { source: Buffer.from(message), statement }, message, watched(statement));
     }
     if (type === 'C' && ofStatement) return this.prepared.change(name, undefined, message, watched());
@@ -272,6 +280,7 @@ export class SharedClient implements Backend {
       const [source, formatsAt] = readString(message, next);
       this.prepared.align(source, watched());
       const statement = this.prepared.get(source)?.statement;
+      this.alignNameIn(statement, sink);
       if (statement) this.portals.set(name, { statement, effects: boundEffects(statement, message, formatsAt) });
       else this.portals.delete(name);
     }

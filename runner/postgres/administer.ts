@@ -6,10 +6,12 @@ import type { Session } from './session.js';
 /** Runs a statement on a server's administrative session. */
 export type Admin = (sql: string) => ReturnType<Session['query']>;
 
-/** Keeps one session, and makes another when it is lost. */
+/** Keeps one session, and makes another when it is lost, until it is closed. */
 export function adminOf(connect: () => Promise<Session>): Admin & { close(): Promise<void> } {
   let current: Promise<Session> | undefined;
+  let closed = false;
   const run = async (sql: string, again = true): ReturnType<Admin> => {
+    if (closed) throw new SetupError('The run was stopped.');
     current ??= connect();
     const attempt = current;
     let session: Session | undefined;
@@ -23,7 +25,10 @@ export function adminOf(connect: () => Promise<Session>): Admin & { close(): Pro
       return run(sql, false);
     }
   };
-  const close = async () => (await current?.catch(() => undefined))?.close();
+  const close = async () => {
+    closed = true;
+    (await current?.catch(() => undefined))?.close();
+  };
   return Object.assign((sql: string) => run(sql), { close });
 }
 

@@ -97,7 +97,8 @@ async function tidy(lane: Lane, job: Job, attempt: Attempt, failed: boolean, cli
     // A client that is checked out and never given back would starve a later case.
     hand.growing =
       hand.cases++ > 0 && lane.gateway.clients.size > clientsBefore && !hand.disconnected ? hand.growing + 1 : 0;
-    if ((failed && !job.keepWorker) || job.suite.freshProcess || attempt.timer || hand.growing > 2) lane.dismiss();
+    const leaks = hand.growing > 2 || [...lane.gateway.clients].some(({ inTransaction }) => inTransaction);
+    if ((failed && !job.keepWorker) || job.suite.freshProcess || attempt.timer || leaks) lane.dismiss();
   }
   const sandbox = lane.sandbox?.it;
   const reusable = sandbox instanceof SharedSandbox && !attempt.stopped;

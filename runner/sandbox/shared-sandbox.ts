@@ -50,7 +50,7 @@ export class SharedSandbox implements Sandbox {
 
   async begin(stay: Stay): Promise<LoadedData> {
     await this.tidied;
-    if (!this.current || this.current.session.lost) await this.open();
+    if (!this.current || this.current.session.lost) await this.open(stay);
     const { backstage, session } = this.shared;
     this.stay = stay;
     this.shared.open(stay);
@@ -116,14 +116,15 @@ export class SharedSandbox implements Sandbox {
     await (await database?.catch(() => undefined))?.drop();
   }
 
-  private async open(): Promise<void> {
+  private async open(stay: Stay): Promise<void> {
     // A session that died, rather than being closed for a new one, may have taken its server along.
     if (this.current && !this.current.spoilt) await this.forgetDatabase();
     this.ready = false;
     const fresh = !this.database;
     this.database ??= this.ground.clone();
-    const began = this.imitate ? { 'goldstage.began': 'statement' } : undefined;
-    const session = await (await this.database).connect({ ...this.settings.session, ...began });
+    // A session that serves one case starts with its settings, which no RESET can then take away.
+    const initial = this.imitate ? { 'goldstage.began': 'statement' } : stay.settings;
+    const session = await (await this.database).connect({ ...this.settings.session, ...initial });
     if (this.dropped) session.close();
     this.current = new SharedSession(session, this.ground.facts.traits, this.imitate);
     const { onLost } = session;

@@ -1,0 +1,95 @@
+// Nothing of one case reaches the next, although they share a worker, a pool and a database.
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { embedded } from '../support/programs.mjs';
+import { cases, project, suite } from '../support/project.mjs';
+
+const SCHEMA = `create schema erp; create table erp.notes (id serial, note text); create table counter (n int); insert into counter values (0);
+  create role clerk; grant usage on schema erp to clerk; grant select on erp.notes to clerk;
+  alter table erp.notes enable row level security; create policy own on erp.notes using (note = current_user);`;
+const POOL = "import pg from 'pg'; const pool = new pg.Pool({ max: 1 });";
+
+function afterRunning(keys, preamble, params = { a: {}, b: {}, c: {} }, more = {}) {
+  const shop = project({
+    'schema.sql': SCHEMA,
+    'cases/s/suite.ts': suite(`schema: 'schema.sql', ${keys}`, preamble),
+    ...cases('s', params),
+    ...more,
+  });
+  const outcome = shop.run('--update', '--jobs', '1');
+  return { outcome, goldens: Object.values(shop.files('golden')) };
+}
+
+test("a pool's settings, temporary tables, locks and ids end with the case", () => {
+  const { goldens } = afterRunning(
+    `async run() {
+      const { rows } = await pool.query("select current_setting('work_mem') as memory, to_regclass('w') as temporary, pg_advisory_unlock(1) as locked, nextval('erp.notes_id_seq') as id");
+      await pool.query("set work_mem = '9MB'; create temp table w (); select pg_advisory_lock(1)");
+      return rows;
+    }`,
+    POOL,
+  );
+  assert.deepEqual(goldens, Array(3).fill('memory | temporary | locked | id\n4MB | NULL | false | 1\n'));
+});
+
+test('what a pool sets on connecting holds in every case', () => {
+  const { goldens } = afterRunning(
+    `run: () => pool.query('select count(*) from notes')`,
+    `${POOL} pool.on('connect', (client) => client.query('set search_path = erp'));`,
+  );
+  assert.deepEqual(goldens, Array(3).fill('count\n0\n'));
+});
+
+test('a query that is not awaited, a timer and an open transaction stay in their case', () => {
+  const { outcome, goldens } = afterRunning(
+    `async run({ params: { leave } }) {
+      const write = () => pool.query("insert into erp.notes (note) select 'late' from pg_sleep(0.1)");
+      if (leave === 'query') write();
+      if (leave === 'timer') setInterval(write, 150);
+      if (leave === 'transaction') await (await pool.connect()).query("begin; insert into erp.notes (note) values ('open')");
+      if (!leave) await pool.query('select pg_sleep(0.3)');
+    },
+    result: { notes: 'select note from erp.notes' }`,
+    POOL,
+    { a: { leave: 'query' }, b: {}, c: { leave: 'timer' }, d: {}, e: { leave: 'transaction' }, f: {} },
+  );
+  outcome.prints(/A timer set at cases\/s\/suite\.ts:\d+ outlived its case/);
+  if (!embedded) assert.deepEqual(goldens, ['## notes\nnote\nlate\n', ...Array(5).fill('## notes\nnote\n')]);
+  else
+    assert.deepEqual(
+      [outcome.case('s/e').status, ...goldens.slice(1)],
+      ['error', ...Array(4).fill('## notes\nnote\n')],
+    );
+});
+
+test('modules keep their state, unless the suite has freshProcess or clears it in setup', () => {
+  const counting = (keys) => afterRunning(`run: () => ++calls, ${keys}`, 'let calls = 0;');
+  const kept = counting('');
+  assert.deepEqual(kept.goldens, ['1\n', '2\n', '3\n']);
+  kept.outcome.prints("never connected to the case's database");
+  for (const keys of ['freshProcess: true', 'setup() { calls = 0; }', 'teardown() { calls = 0; }'])
+    assert.deepEqual(counting(keys).goldens, Array(3).fill('1\n'));
+});
+
+test("the suite's role binds the algorithm, and not the results", () => {
+  const fixtures = { 'cases/s/fixtures/erp.notes.csv': 'note\nclerk\nboss\n' };
+  const { outcome, goldens } = afterRunning(
+    `role: 'clerk', run: ({ db, params }) => db.query(params.sql), result: { seen: ({ returned }) => returned, all: 'select count(*) from erp.notes' }`,
+    '',
+    { reads: { sql: 'select note from erp.notes' }, writes: { sql: 'delete from erp.notes' } },
+    fixtures,
+  );
+  assert.deepEqual(goldens, ['## seen\nnote\nclerk\n\n## all\ncount\n2\n']);
+  assert.match(outcome.message('s/writes'), /permission denied.*42501/);
+});
+
+test('one row updated thousands of times moves to a database of its own', {
+  skip: embedded && 'needs postgres',
+}, () => {
+  const { outcome, goldens } = afterRunning(
+    `async run() { for (let n = 0; n < 3500; n++) await pool.query('update counter set n = n + 1'); }, result: { n: 'table counter' }`,
+    POOL,
+    { a: {} },
+  );
+  assert.deepEqual([outcome.case('s/a').isolation, goldens], ['database', ['## n\nn\n3500\n']]);
+});
