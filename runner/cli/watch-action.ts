@@ -1,5 +1,4 @@
 import { join } from 'node:path';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { UsageError } from '../errors.js';
 import type { RunReport } from '../report/report.js';
 import { terminalStyle } from '../report/terminal-style.js';
@@ -58,7 +57,6 @@ export async function watchAction(options: RunnerOptions, rounds: Rounds): Promi
   async function runRound(runner: Runner, plan: RunPlan, cases: Case[], signal: AbortSignal, update?: Update) {
     const failed = readFailed(root);
     const ordered = cases.toSorted((a, b) => Number(failed.has(b.id)) - Number(failed.has(a.id)));
-    saves.running = true;
     const filtered = plan.filtered || cases.length < plan.cases.length || update !== undefined;
     const report = await rounds.run(runner, { ...plan, cases: ordered, filtered }, signal, update);
     for (const { id, status, updated } of report.cases) {
@@ -66,8 +64,6 @@ export async function watchAction(options: RunnerOptions, rounds: Rounds): Promi
       for (const file of updated) saves.expect(join(root, file));
     }
     for (const folder of new Set(cases.map(({ suite }) => suite))) await dependencies.learn(runner, folder);
-    await nextTurn();
-    saves.running = false;
     print(`\n${waitingLine(plan.cases.filter(({ id }) => failing.has(id)).length, style)}`);
   }
 
@@ -105,6 +101,7 @@ export async function watchAction(options: RunnerOptions, rounds: Rounds): Promi
   async function loop(runner: Runner, signal: AbortSignal): Promise<void> {
     await runRound(runner, rounds.first, rounds.first.cases, signal);
     while (!signal.aborted) {
+      saves.endRound();
       if (!due && keys.length === 0)
         await new Promise<void>((resolve) => {
           wake = resolve;
@@ -112,7 +109,6 @@ export async function watchAction(options: RunnerOptions, rounds: Rounds): Promi
       due = false;
       await respond(runner, signal).catch((error) => {
         if (!(error instanceof UsageError)) throw error;
-        saves.running = false;
         print(`${style.bad('error:')} ${style.plain(error.message)}\n\n${waitingLine(0, style)}`);
       });
     }

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
-import { spawnSync } from 'node:child_process';
 import { test } from 'node:test';
 import { needs } from '../support/programs.mjs';
-import { cases, cliPath, eventually, suite } from '../support/project.mjs';
+import { cases, suite } from '../support/project.mjs';
+import { inTerminal } from '../support/terminal.mjs';
 import { court, table, text } from './trial.mjs';
 
 const NAMES = ['a', 'b', 'c', 'd'];
@@ -63,21 +63,14 @@ test('missing and stale files can be accepted; errors and broken invariants are 
 
 test('in a terminal, one key accepts a group, and an arrow key does nothing', needs('tmux'), async (t) => {
   const here = afterFailingRun();
-  const tmux = (...args) =>
-    spawnSync('tmux', ['-S', here.path('tmux'), '-f', '/dev/null', ...args], { encoding: 'utf8' }).stdout;
-  const screen = () => tmux('capture-pane', '-p');
-  const shows = (pattern) => eventually(() => pattern.test(screen()), screen);
-  t.after(() => tmux('kill-server'));
-  const script = '"$0" "$1" review; echo "exit $?"; stty -a; read line';
-  tmux('new-session', '-d', '-x', '120', '-y', '80', '-c', here.root, 'sh', '-c', script, process.execPath, cliPath);
-
+  const { shows, press } = inTerminal(t, here, 'review');
   await shows(/1 of 4.*A accept all 3/s);
-  tmux('send-keys', 'Up');
-  tmux('send-keys', 'r');
+  press('Up');
+  press('r');
   await shows(/2 of 4.*A accept all 2/s);
-  tmux('send-keys', 'A');
+  press('A');
   await shows(/4 of 4.*qty.*q quit/s);
-  tmux('send-keys', 'C-c');
+  press('C-c');
   await shows(/2 accepted, 1 rejected, 1 skipped\nexit 1\n.*\sicanon/s);
   assert.deepEqual(goldens(here), ['x | 1 | 1', 'x | 2 | 1', 'x | 2 | 1', 'x | 1 | 1']);
 });

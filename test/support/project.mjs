@@ -159,6 +159,7 @@ export function project(files = {}, { env = {}, packages = [], sharedCache = tru
     root,
     env: { ...env },
     path: at,
+    variables,
     ...commandsIn(root, variables),
     /** The same commands with more variables, from a subfolder, or with text on standard input. */
     with: ({ env: more, cwd = '.', input }) => commandsIn(at(cwd), () => ({ ...variables(), ...more }), input),

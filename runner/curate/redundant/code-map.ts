@@ -45,7 +45,7 @@ export class CodeMap {
           ?.sort(([, a], [, b]) => a.line - b.line || a.column - b.column) ?? []) {
           const last = ranges.at(-1);
           const missed = !this.reached.has(number);
-          if (missed && last && (inRange || last.endLine === line)) last.endLine = line;
+          if (missed && last && (inRange || line <= last.endLine + 1)) last.endLine = line;
           else if (missed) ranges.push({ file, line, endLine: line });
           inRange = missed;
         }

@@ -14,7 +14,10 @@ export const shapeOf = rememberByText((sql) =>
       return kind === 'symbol' ? text : '?';
     })
     .join(' ')
-    .replace(/(?<=[(,=<>] )- \?|\( - \? \)/g, '?')
+    .replace(/(?<=[(,=<>] )- \?/g, '?')
     .replace(/(\?(?: :: \w+)?)(?: , \1)+/g, '$1')
-    .replace(/(\( [^()]* \))(?: , \1)+/g, '$1'),
+    .replace(/(\( [^()]* \))(?: , \1)+/g, '$1')
+    .replaceAll('( ? )', '?')
+    .replace(/\?(?: , \?)+/g, '?')
+    .replaceAll('( ? )', '?'),
 );
