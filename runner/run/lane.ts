@@ -151,7 +151,7 @@ export class Lane {
     const hand: Hand = { process, file, loadedAt: undefined, cases: 0, disconnected: false, growing: 0 };
     this.hand = hand;
     const { coverage = false, onOpened } = this.workers;
-    process.onOpened = (path) => onOpened?.(name, path);
+    process.onOpened = (path, toWrite) => onOpened?.(name, path, toWrite);
     onHire?.(process);
     let late = false;
     const limit = setTimeout(() => {

@@ -25,8 +25,8 @@ export interface RunnerOptions {
 export interface WorkerOptions {
   /** Measure which code runs, for a variation's `tracer`. */
   coverage?: boolean;
-  /** Hears of each file that a suite's code imports or reads. */
-  onOpened?(suiteName: string, path: string): void;
+  /** Hears of each file that a suite's code imports, reads or writes. */
+  onOpened?(suiteName: string, path: string, toWrite: boolean): void;
   /** Makes a worker wait for a debugger before its first case, and hears the address to attach to. */
   onInspector?(url: string): void;
 }

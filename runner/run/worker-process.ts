@@ -24,7 +24,7 @@ function obituary(code: number | null, signal: string | null, output: Tail): str
 /** The process in which a suite's own code runs. It takes one request at a time. */
 export class WorkerProcess {
   onEvent: (event: WorkerEvent) => void = () => {};
-  onOpened: (path: string) => void = () => {};
+  onOpened: (path: string, toWrite: boolean) => void = () => {};
   /** It died, or did what no case survives. It is killed by then. */
   onFatal: (failure: CaseFailed) => void = () => {};
   output = new Tail();
@@ -88,7 +88,7 @@ export class WorkerProcess {
   private receive(report: Report): void {
     if (report.kind === 'answer') this.pending?.resolve(report.value);
     else if (report.kind === 'fatal') this.die(new CaseFailed(report.setup ? 'setup' : 'exception', report.message));
-    else if (report.kind === 'opened') this.onOpened(report.path);
+    else if (report.kind === 'opened') this.onOpened(report.path, report.toWrite);
     else if (report.kind !== 'threw') this.onEvent(report);
     else {
       const { setup, story, message } = report.thrown;

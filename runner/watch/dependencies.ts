@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import picomatch from 'picomatch';
 import { SetupError } from '../errors.js';
@@ -36,6 +37,15 @@ function matcher(root: string, entries: string[]): (label: string) => boolean {
   return (label) => labels.includes(label) || (!LITTER.test(basename(label)) && matches(label));
 }
 
+/** Any other word of a command may name a file that it writes. */
+function isExecutable(path: string): boolean {
+  try {
+    return statSync(path).isFile() && (statSync(path).mode & 0o111) !== 0;
+  } catch {
+    return false;
+  }
+}
+
 async function orNone(files: () => Promise<{ files: string[] }> | { files: string[] }): Promise<string[]> {
   try {
     return (await files()).files;
@@ -53,20 +63,16 @@ async function namedBy(root: string, { schema, run, tsconfig }: Suite): Promise<
     run.kind === 'file' ? [resolve(root, run.file), ...(await orNone(() => readScript(root, run.file)))] : [];
   const words = run.kind === 'command' ? [run.command].flat().flatMap((part) => part.split(/[\s'"=]+/)) : [];
   const programs = words.map((word) => resolve(root, (run.kind === 'command' && run.cwd) || '.', word));
-  const own = new Set([...scripts, ...programs, resolve(root, tsconfig ?? 'tsconfig.json')]);
+  const own = new Set([...scripts, ...programs.filter(isExecutable), resolve(root, tsconfig ?? 'tsconfig.json')]);
   const inAll = new Set(schemaFiles);
   return {
     files: [...schemaFiles, ...scripts],
     // A script that includes a broken one cannot be read, so any other may be the cure.
     isSchema: (label) =>
       inAll.has(resolve(root, label)) || inSchema(label) || (!!schema && inAll.size === 0 && label.endsWith('.sql')),
-    isAlgorithm: (label) =>
-      (own.has(resolve(root, label)) && !isOutput(label)) || (run.kind === 'command' && SOURCE.test(label)),
+    isAlgorithm: (label) => own.has(resolve(root, label)) || (run.kind === 'command' && SOURCE.test(label)),
   };
 }
-
-/** A word of a command may name the file that it writes. */
-const isOutput = (label: string) => /\.(?:log|out|txt|csv|xml|html)$/.test(label);
 
 /** The id of the case that a path would belong to. */
 function idOfFile(label: string): string {
@@ -85,6 +91,8 @@ function sharersOf(label: string, cases: Case[]): Case[] {
 export class Dependencies {
   /** Suite → the files that its code has imported or read. */
   private readonly opened = new Map<string, Set<string>>();
+  /** The suites' own output, which must not start a round even if they read it too. */
+  private readonly written = new Set<string>();
   private readonly named = new Map<string, Named>();
   private readonly learnt = new WeakSet<Suite>();
 
@@ -93,9 +101,11 @@ export class Dependencies {
     private readonly onFile: (path: string) => void,
   ) {}
 
-  noteOpened(suiteName: string, path: string): void {
+  noteOpened(suiteName: string, path: string, toWrite: boolean): void {
     const label = labelOf(this.root, path);
-    if (label.startsWith('.goldstage/')) return;
+    if (toWrite) this.written.add(label);
+    // Compilers keep their caches in such places.
+    if (/^(?:\.|\w:)/.test(label) && !SOURCE.test(label) && !label.endsWith('.json')) return;
     remember(this.opened, suiteName, () => new Set()).add(label);
     this.onFile(path);
   }
@@ -118,6 +128,7 @@ export class Dependencies {
     const stale = new Set<Impact['stale']>();
     const causes = paths.filter((path) => {
       const label = labelOf(this.root, path);
+      if (this.written.has(label)) return false;
       const own = byId.get(idOfFile(label));
       const found = LITTER.test(basename(label)) ? [] : [own ? [own] : sharersOf(label, cases)];
       for (const [name, all] of bySuite) {

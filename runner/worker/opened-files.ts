@@ -10,30 +10,30 @@ const threads = () => require('node:worker_threads') as typeof import('node:work
 let reported: Set<string> | undefined;
 let imports: MessagePort | undefined;
 
-function note(file: unknown): void {
+function note(file: unknown, toWrite = false): void {
   const path = file instanceof URL ? fileURLToPath(file) : typeof file === 'string' ? resolve(file) : undefined;
-  if (!path || !isUsers(path) || reported?.has(path)) return;
-  reported?.add(path);
-  report({ kind: 'opened', path });
+  if (!path || !isUsers(path) || reported?.has(`${toWrite} ${path}`)) return;
+  reported?.add(`${toWrite} ${path}`);
+  report({ kind: 'opened', path, toWrite });
 }
 
 function noteCalls(owner: object, names: string[]): void {
   for (const name of names) {
     const noting = new Proxy(Reflect.get(owner, name), {
-      apply(read, self, args) {
-        note(args[0]);
-        return Reflect.apply(read, self, args);
+      apply(original, self, args) {
+        note(args[0], !/read/i.test(name));
+        return Reflect.apply(original, self, args);
       },
     });
     Reflect.set(owner, name, noting);
   }
 }
 
-/** From now on, tells the runner which of the project's files are read: modules, and the SQL or JSON that they load. */
+/** From now on, tells the runner which of the project's files are opened: modules, and the SQL or JSON that they use. */
 export function reportOpenedFiles(): void {
   reported = new Set();
-  noteCalls(require('node:fs'), ['readFileSync', 'readFile', 'createReadStream']);
-  noteCalls(require('node:fs/promises'), ['readFile']);
+  noteCalls(require('node:fs'), ['readFileSync', 'readFile', 'createReadStream', 'writeFileSync', 'appendFileSync']);
+  noteCalls(require('node:fs/promises'), ['readFile', 'writeFile', 'appendFile']);
   syncBuiltinESMExports();
 }
 

@@ -81,7 +81,7 @@ export type Report =
   /** `count` is since the last report of this site. */
   | { kind: 'read'; read: TestModeRead }
   | { kind: 'covered'; scripts: ScriptCoverage[] }
-  | { kind: 'opened'; path: string }
+  | { kind: 'opened'; path: string; toWrite: boolean }
   /** The case is over, whatever the algorithm goes on to do. */
   | { kind: 'fatal'; setup: boolean; message: string };
 

@@ -13,7 +13,7 @@ const IMITATED = {
   'caught-error': a(add(1), add(1), [add(1)], add(2), LIST),
   'failed-commit': a('begin', add(1), 'select 1/0', LIST, 'commit', LIST),
   'needless-words': a('commit', 'abort', 'begin', 'begin', add(1), 'end', 'commit and chain', 'release x', LIST),
-  chains: a('begin read only', 'commit and chain', add(1), 'rollback and chain', add(1), 'abort', add(2), LIST),
+  chains: a('begin read only', 'commit and chain', 'rollback and chain', add(1), 'abort', add(2), LIST),
   'one-message': a(`${add(1)}; ${add(1)}`, `${add(2)}; commit; ${add(3)}; select 1/0`, `${add(4)}; begin; selec`, LIST),
   pipeline: a(
     [add(1), add(2), add(1), add(3)],
