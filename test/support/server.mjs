@@ -36,8 +36,8 @@ function unprivileged() {
   return { uid, gid };
 }
 
-function startCluster(port) {
-  const home = mkdtempSync(join(tmpdir(), 'goldstage-test-server-'));
+function startCluster(port, parent) {
+  const home = mkdtempSync(join(parent, 'goldstage-test-server-'));
   const account = unprivileged();
   if (account.uid) chownSync(home, account.uid, account.gid);
   const options = { ...account, cwd: home, stdio: 'pipe', env: { ...process.env, PGDATA: join(home, 'data') } };
@@ -84,9 +84,9 @@ function databaseOn(port, name) {
   };
 }
 
-async function start() {
+async function start(parent) {
   const port = await freePort();
-  startCluster(port);
+  startCluster(port, parent);
   const maintenance = databaseOn(port, 'postgres');
   let count = 0;
   return {
@@ -107,7 +107,7 @@ async function start() {
 let started;
 
 /** One server for the test file, stopped at exit. Its own `url` and `sql` are those of the database `postgres`. */
-export function plainServer() {
-  started ??= start();
+export function plainServer(parentFolder = tmpdir()) {
+  started ??= start(parentFolder);
   return started;
 }
