@@ -19,8 +19,6 @@ export interface Gateway {
   readonly clients: ReadonlySet<ClientConnection>;
   /** How many clients have logged in so far. */
   readonly logins: number;
-  /** How many times a client has come, or spoken, with no case open. */
-  readonly strays: number;
   /** None between cases. */
   route: Route | undefined;
   /** Drops the clients that `chosen` picks, or all. Answers how many. */
@@ -40,10 +38,7 @@ export async function openGateway(): Promise<Gateway> {
       return gateway.route.destination.connect({ owner: user === OWNER_USER, settings });
     },
     observer: () => gateway.route?.observer,
-    accepting() {
-      if (!gateway.route) gateway.strays++;
-      return gateway.route !== undefined;
-    },
+    accepting: () => gateway.route !== undefined,
     cancel: (key) => [...clients].find((client) => client.cancelKey.equals(key))?.backend?.cancel(),
   };
   const server = createServer({ noDelay: true, allowHalfOpen: true }, (socket) => {
@@ -60,7 +55,6 @@ export async function openGateway(): Promise<Gateway> {
     connection: { url, host: '127.0.0.1', port, user, password, database },
     clients,
     logins: 0,
-    strays: 0,
     route: undefined as Route | undefined,
     hangUp(chosen: (client: ClientConnection) => boolean = () => true) {
       const dropped = [...clients].filter(chosen);

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { SetupError } from '../errors.js';
 import { conclude } from '../judge/conclude.js';
 import type { CaseReport } from '../report/report.js';
@@ -39,6 +40,8 @@ export async function runCases(runner: Runner, cases: Case[], options: RunCasesO
     for (const [index, testCase] of waiting) {
       if (state !== 'running' || signal.aborted) return;
       const execution = await runner.execute(testCase);
+      // Lets the lane send its next case off, so that the server works while this one is judged.
+      await nextTurn();
       const suite = abandoned() ? null : await suiteOf(runner, testCase);
       if (abandoned()) return;
       const report = conclude({ root: runner.root, testCase, suite, execution, update });

@@ -8,13 +8,13 @@ import type { Database } from '../postgres/engine.js';
 import type { LoadedData } from '../suite/definition.js';
 import type { Suite } from '../suite/suite.js';
 import { furnish } from './furnish.js';
+import { rollBackCase } from './reset.js';
 import { loginSettings, type Sandbox, type Stay } from './sandbox.js';
 import { type SuiteSettings, settingsOf } from './settings.js';
 import type { Ground } from './templates.js';
 import { ARM_TAPS } from './write-taps.js';
 
-/** Temporary tables leave dead rows in the catalogs. They cannot change an answer, so they are cleared only now and then. */
-const CASES_PER_CATALOG_VACUUM = 100;
+const CASES_PER_THOROUGH_RESET = 100;
 
 /**
  * A database whose clients all share one session. With `imitate`, each case is one transaction that is rolled back and
@@ -24,7 +24,6 @@ export class SharedSandbox implements Sandbox {
   private readonly settings: SuiteSettings;
   private database: Promise<Database> | undefined;
   private current: SharedSession | undefined;
-  private tidied: Promise<unknown> = Promise.resolve();
   private stay: Stay | undefined;
   private stays = 0;
   private dropped = false;
@@ -49,7 +48,6 @@ export class SharedSandbox implements Sandbox {
   }
 
   async begin(stay: Stay): Promise<LoadedData> {
-    await this.tidied;
     if (!this.current || this.current.session.lost) await this.open(stay);
     const { backstage, session } = this.shared;
     this.stay = stay;
@@ -81,10 +79,7 @@ export class SharedSandbox implements Sandbox {
     if (!this.imitate) void this.shared.backstage.sync();
   }
 
-  /**
-   * Dead rows would change the next case's plans and the order of its rows, so they are vacuumed away every time. The
-   * counters that tell where they are may be flushed once the session is idle: hence one message.
-   */
+  /** The VACUUM is not waited for: the next case's fixtures follow it down the wire. */
   async end(): Promise<boolean> {
     this.stay = undefined;
     if (!this.imitate || !this.current || !this.ready) return false;
@@ -92,15 +87,14 @@ export class SharedSandbox implements Sandbox {
     // A client that has just been closed may still be rolling back.
     for (let waited = 0; this.current.holder && waited < 50; waited++) await sleep(1);
     if (session.lost || this.current.holder) return false;
-    const catalogs = ++this.stays % CASES_PER_CATALOG_VACUUM === 0;
-    this.tidied = session
-      .query(`rollback; select _goldstage.reset(${catalogs})`)
-      .then(({ rows }) => {
-        const vacuumed = rows.length > 0 ? session.query(`vacuum ${rows.join(', ')}`) : undefined;
-        if (spoilt) return vacuumed?.then(() => session.close()) ?? session.close();
-        vacuumed?.catch(() => {});
-      })
-      .catch(() => this.forgetDatabase());
+    try {
+      const vacuum = await rollBackCase(session, ++this.stays % CASES_PER_THOROUGH_RESET === 0);
+      const vacuumed = vacuum === null ? undefined : session.query(vacuum);
+      if (spoilt) await Promise.resolve(vacuumed).then(() => session.close());
+      else vacuumed?.catch(() => {});
+    } catch {
+      return false;
+    }
     return true;
   }
 
