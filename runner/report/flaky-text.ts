@@ -4,8 +4,8 @@ import { groupBy } from '../postgres/catalog-query.js';
 import { plural } from './plural.js';
 import { idLines } from './terminal-failures.js';
 import type { Style } from './terminal-style.js';
-import { terminalLine } from './terminal-text.js';
-import { indented, unexaminedParagraphs } from './unexamined.js';
+import { indented, terminalLine } from './terminal-text.js';
+import { unexaminedParagraphs } from './unexamined.js';
 
 const DIFF_LINES = 6;
 

@@ -4,11 +4,10 @@ import type { Rewrite } from '../curate/migrate/journal.js';
 import type { MigrationPlan } from '../curate/migrate/plan-migration.js';
 import { groupBy } from '../postgres/catalog-query.js';
 import { decodeText } from '../system/decode-text.js';
+import { plural } from './plural.js';
+import { indented } from './terminal-text.js';
 
 const DIFF_TIMEOUT_MS = 2000;
-
-const count = (items: unknown[], noun: string) => `${items.length} ${noun}${items.length === 1 ? '' : 's'}`;
-const indent = (text: string) => text.replace(/^/gm, '  ');
 
 /** What `migrate` prints, as plain text. */
 export function migrationText(plan: MigrationPlan, dryRun: boolean): string {
@@ -19,11 +18,13 @@ export function migrationText(plan: MigrationPlan, dryRun: boolean): string {
         `ERROR ${failed
           .map(([id]) => id)
           .sort()
-          .join(', ')}\n${indent(why)}\n`,
+          .join(', ')}\n${indented(why)}\n`,
     );
     return `${errors.join('\n')}\nNothing was migrated.\n`;
   }
-  const advice = [...plan.advice].map(([label, lines]) => `change by hand: ${label}\n${indent([...lines].join('\n'))}`);
+  const advice = [...plan.advice].map(
+    ([label, lines]) => `change by hand: ${label}\n${indented([...lines].join('\n'))}`,
+  );
   const lines = [...plan.rewrites.map(dryRun ? diffOf : describe), ...advice, ...plan.notes, summary(plan, dryRun)];
   return `${lines.join('\n')}\n`;
 }
@@ -45,9 +46,9 @@ function diffOf(rewrite: Rewrite): string {
 
 function summary({ migrated, upToDate, rewrites, record, recordLabel }: MigrationPlan, dryRun: boolean): string {
   if (!record)
-    return `Nothing to migrate: the patch is already applied to ${count(upToDate, 'case')}. To apply it once more, delete its record, ${recordLabel}.`;
+    return `Nothing to migrate: the patch is already applied to ${plural(upToDate.length, 'case')}. To apply it once more, delete its record, ${recordLabel}.`;
   const already = upToDate.length > 0 ? `; ${upToDate.length} had the patch already` : '';
-  const what = `${count(migrated, 'case')} (${count(rewrites, 'file')}${already})`;
+  const what = `${plural(migrated.length, 'case')} (${plural(rewrites.length, 'file')}${already})`;
   return dryRun
     ? `Would migrate ${what}. Nothing was written.`
     : `Migrated ${what}. Run the cases, then commit them with ${recordLabel}.`;

@@ -21,7 +21,8 @@ export function headline({ problems: [first], stages }: CaseReport): string {
   if (first.kind === 'stale') return 'has a stale file';
   if (first.kind === 'missing') return 'has output that is not blessed yet';
   if (first.file.startsWith('golden/')) return 'diverges at the result';
-  return `first diverges at stage ${stages.indexOf(first.stage ?? '') + 1} of ${stages.length}`;
+  // The result counts as the last stage.
+  return `first diverges at stage ${stages.indexOf(first.stage ?? '') + 1} of ${stages.length + 1}`;
 }
 
 export function caseTitle(report: CaseReport, style: Style): string {

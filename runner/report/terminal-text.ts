@@ -17,3 +17,5 @@ export function terminalText(text: string): string {
 export function terminalLine(text: string): string {
   return text.replace(UNSAFE, unicodeEscape).replaceAll('\n', '\\n');
 }
+
+export const indented = (text: string) => text.replace(/^/gm, '  ');

@@ -1,9 +1,7 @@
 import type { Unexamined } from '../curate/survey.js';
 import { groupBy } from '../postgres/catalog-query.js';
 import type { Style } from './terminal-style.js';
-import { terminalLine } from './terminal-text.js';
-
-export const indented = (text: string) => text.replace(/^/gm, '  ');
+import { indented, terminalLine } from './terminal-text.js';
 
 /** A paragraph for each cause. */
 export function unexaminedParagraphs(errors: Unexamined[], style: Style): string[] {

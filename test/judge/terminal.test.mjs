@@ -47,7 +47,7 @@ test('a failure shows every stage, the first difference in full, and the command
   ];
   assert.equal(
     printed(cases, { rerunFlags: ['--engine', 'local'] }),
-    `FAIL  s/a  first diverges at stage 2 of 3
+    `FAIL  s/a  first diverges at stage 2 of 4
   ✓ read
   ✗ priced  cases/s/a/expected/priced.txt:2   1 row changed
       id=p0   cost  1.5 → 1.6

@@ -11,7 +11,7 @@ test('an annotation points at the first line that differs, and each cause gets o
   const annotations = lines(githubAnnotations(mixed, 'erp/'));
   assert.equal(
     annotations[0],
-    '::error file=erp/cases/stock/cheap/expected/layers.txt,line=7,title=stock/cheap%3A first diverges at stage 2 of 3' +
+    '::error file=erp/cases/stock/cheap/expected/layers.txt,line=7,title=stock/cheap%3A first diverges at stage 2 of 4' +
       '::cases/stock/cheap/expected/layers.txt:7: cost 2.55 → 0.07',
   );
   assert.equal(annotations[2], '::error title=bills/crash%3A exception after stage usage::no tariff%0Aat line 41');

@@ -1,5 +1,7 @@
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import { before, test } from 'node:test';
+import { embedded, programPath } from '../support/programs.mjs';
 import { bless, showing } from './showing.mjs';
 
 const EXTENSIONS = [
@@ -49,9 +51,13 @@ const SUITES = {
   },
   extensions: {
     files: { 'a.sql': EXTENSIONS.map((name) => `create extension "${name}";`).join('\n') },
-    keys: "schema: 'extensions', locale: 'en-US'",
     query: `select left(encode(digest('a', 'sha1'), 'hex'), 4), uuid_nil() is not null, 'A'::citext = 'a', 'k=>v'::hstore -> 'k',
-      similarity('ab', 'ab'), nlevel('a.b'), unaccent('é'), (select string_agg(x, '' order by x) from unnest(array['b', 'C', 'a']) x)`,
+      similarity('ab', 'ab'), nlevel('a.b'), unaccent('é')`,
+  },
+  english: {
+    files: { 'a.sql': "create table words as select unnest(array['b', 'C', 'a']) as word" },
+    keys: "schema: 'english', locale: 'en-US'",
+    query: "select string_agg(word, '' order by word) from words",
   },
   typo: {
     files: {
@@ -76,8 +82,12 @@ test('each migration runs as its tool would run it, in a clean session and in th
 
 test('roles that a schema takes for granted are made', () => assert.equal(seen('roles'), '2 | t | t'));
 
-test('contrib extensions and a locale work', () =>
-  assert.equal(seen('extensions'), '86f7 | t | t | v | 1 | 2 | e | abC'));
+test('contrib extensions work', () => assert.equal(seen('extensions'), '86f7 | t | t | v | 1 | 2 | e'));
+
+test("a locale sorts as its language does, or a server from before ICU asks for the system's", () => {
+  const beforeIcu = !embedded && Number(/\d+/.exec(execFileSync(programPath('postgres'), ['--version']))) < 15;
+  assert.match(seen('english'), beforeIcu ? /^abC$|Install that locale/ : /^abC$/);
+});
 
 test('an error shows its file, its line and the place in it', () => {
   assert.match(
