@@ -13,7 +13,15 @@ export function atMost(limit, what, ours, theirs, unit = 'ms') {
 }
 
 export function fasterBy(least, what, ours, theirs) {
-  return line(what, ours, theirs, 'ms', `${(theirs / ours).toFixed(2)}× as fast`, `≥ ${least}×`, theirs / ours >= least);
+  return line(
+    what,
+    ours,
+    theirs,
+    'ms',
+    `${(theirs / ours).toFixed(2)}× as fast`,
+    `≥ ${least}×`,
+    theirs / ours >= least,
+  );
 }
 
 export function markdownRow({ what, figures, ratio, target, met }) {

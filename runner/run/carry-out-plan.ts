@@ -1,17 +1,18 @@
 import { settleOrphans } from '../judge/orphans.js';
 import type { Orphan, RunReport } from '../report/report.js';
-import { findCases } from '../suite/find-cases.js';
+import { type Found, findCases } from '../suite/find-cases.js';
 import { rememberFailed } from './failed-cases.js';
 import type { RunPlan } from './plan-run.js';
 import { type RunCasesOptions, runCases } from './run-cases.js';
 import type { Runner } from './runner-contract.js';
 
 /** Of a sharded run, the first shard answers for them, and removes none. */
-function orphansOf(root: string, { filtered, shard }: RunPlan, mayRemove: boolean): Orphan[] {
+function orphansOf(root: string, { filtered, shard, found }: RunPlan, mayRemove: boolean): Orphan[] {
   if (filtered || (shard !== null && shard.index !== 1)) return [];
+  const idsIn = ({ cases }: Found) => cases.map(({ id }) => id);
+  if (settleOrphans(root, idsIn(found), false).length === 0) return [];
   // Cases are found anew: one that was added and blessed during a long run is no orphan.
-  const ids = findCases(root).cases.map(({ id }) => id);
-  return settleOrphans(root, ids, mayRemove && shard === null);
+  return settleOrphans(root, idsIn(findCases(root)), mayRemove && shard === null);
 }
 
 /** One whole run: its cases, the golden files that have no case, and the record for --failed. */

@@ -88,10 +88,9 @@ export class SharedSandbox implements Sandbox {
     for (let waited = 0; this.current.holder && waited < 50; waited++) await sleep(1);
     if (session.lost || this.current.holder) return false;
     try {
-      const vacuum = await rollBackCase(session, ++this.stays % CASES_PER_THOROUGH_RESET === 0);
-      const vacuumed = vacuum === null ? undefined : session.query(vacuum);
-      if (spoilt) await Promise.resolve(vacuumed).then(() => session.close());
-      else vacuumed?.catch(() => {});
+      const chores = await rollBackCase(session, ++this.stays % CASES_PER_THOROUGH_RESET === 0);
+      const tidied = Promise.allSettled(chores.map((sql) => session.query(sql)));
+      if (spoilt) await tidied.then(() => session.close());
     } catch {
       return false;
     }

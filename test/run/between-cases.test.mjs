@@ -93,3 +93,24 @@ test('one row updated thousands of times moves to a database of its own', {
   );
   assert.deepEqual([outcome.case('s/a').isolation, goldens], ['database', ['## n\nn\n3500\n']]);
 });
+
+test("a large case leaves no trace in the next one's plans, its order of rows, or the size of its tables", () => {
+  const schema = `create table lines (id int primary key, batch int, memo text); create index on lines (batch);
+    alter table lines alter memo set storage external; create index on lines using hash (id);
+    insert into lines select -n, n from generate_series(1, 500) n;`;
+  const run = `insert into lines select n, -n, repeat('x', :width) from generate_series(1, :rows) n`;
+  const result = {
+    plan: 'explain select id from lines where batch between -900 and -3',
+    rows: "select string_agg(id::text, ' ') from lines where batch between -9 and -3",
+    size: "select pg_total_relation_size(oid) - pg_table_size(oid) as indexes, pg_relation_size(reltoastrelid) as toast from pg_class where relname = 'lines'",
+  };
+  const small = { rows: 1000, width: 1 };
+  const shop = project({
+    'schema.sql': schema,
+    'cases/s/suite.ts': suite(`schema: 'schema.sql', run: { sql: "${run}" }, result: ${JSON.stringify(result)}`),
+    ...cases('s', { a: small, b: { rows: 50_000, width: 1 }, c: small, d: { rows: 50, width: 9000 }, e: small }),
+  });
+  shop.run('--update', '--jobs', '1').exits(0);
+  for (const name of ['c', 'e']) assert.equal(shop.read(`golden/s/${name}.txt`), shop.read('golden/s/a.txt'));
+  shop.run('--isolation', 'database').exits(0);
+});
