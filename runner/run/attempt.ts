@@ -3,11 +3,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Dump } from '../dumps/dump.js';
 import { messageOf, SetupError } from '../errors.js';
 import type { Destination } from '../gateway/backend.js';
-import { isServerWide } from '../gateway/server-wide.js';
 import type { Sandbox } from '../sandbox/sandbox.js';
 import { tapSettings } from '../sandbox/write-taps.js';
 import { bindParameters } from '../sql/parameters.js';
-import { labelOf, parseScript, readScript, type ScriptStatement } from '../sql/script.js';
 import type { LoadedData } from '../suite/definition.js';
 import type { Probe, Run } from '../suite/suite.js';
 import { Tail } from '../system/tail.js';
@@ -18,19 +16,16 @@ import type { Result, Violation } from './execution.js';
 import type { Job, Mode } from './job.js';
 import type { Hand, Lane } from './lane.js';
 import { OwnClient } from './own-client.js';
-import { abridge, Recording } from './recording.js';
+import { Recording } from './recording.js';
 import type { Visitor } from './runner-contract.js';
-
-/** In one transaction, each update of a row makes the next slower. */
-const MANY_UPDATES = 3000;
-const UPDATES = /^\s*(update|merge|call)\b|\bdo\s+update\b/i;
+import { screenFor } from './screen.js';
+import { statementsOf } from './statements-of.js';
 
 const NO_DATABASE: Destination = {
   connect: () => Promise.reject(new Error('this suite has no schema, so goldstage started no database for it')),
 };
 
 const commands = () => require('./command-run.js') as typeof import('./command-run.js');
-const scripts = new WeakMap<Run, ScriptStatement[]>();
 
 /** One try at a case, in one isolation mode: load, set up, run, take the results, check the invariants, tear down. */
 export class Attempt {
@@ -54,7 +49,6 @@ export class Attempt {
   private readonly run: Run;
   private data: LoadedData = {};
   private returned: unknown;
-  private updates = 0;
   private limit: NodeJS.Timeout | undefined;
   private stop: (why: Error) => void = () => {};
   private readonly bind: (sql: string) => string;
@@ -71,7 +65,12 @@ export class Attempt {
     this.bind = (sql) => bindParameters(sql, testCase.params);
     const taps = suite.taps.map((tap) => ({ ...tap, query: this.bind(tap.query) }));
     this.recording = new Recording(taps, (failure) => this.stop(failure), job.tracer);
-    this.recording.screen = (sql) => this.screen(sql);
+    const objectionTo = screenFor(job, mode);
+    this.recording.screen = (sql) => {
+      const objection = objectionTo(sql);
+      if (objection) this.stop(objection);
+      return !this.stopped;
+    };
     this.client = sandbox && new OwnClient(sandbox, this.recording);
   }
 
@@ -156,28 +155,6 @@ export class Attempt {
     this.recording.loaded = true;
   }
 
-  private screen(sql: string): boolean {
-    if (this.job.database?.ground.engine.kind === 'url' && isServerWide(sql)) {
-      const cure = "Use goldstage's own engines, which make a whole server for the test.";
-      this.stop(
-        new CaseFailed(
-          'setup',
-          `This statement would change the --database-url server beyond the case's database:\n  ${abridge(sql)}\n${cure}`,
-        ),
-      );
-    } else if (
-      this.mode.isolation === 'transaction' &&
-      this.mode.canFallBack &&
-      UPDATES.test(sql) &&
-      ++this.updates > MANY_UPDATES
-    ) {
-      this.stop(
-        new CaseObstructed({ reason: 'it updates rows so often that one transaction would be slow', statement: sql }),
-      );
-    }
-    return !this.stopped;
-  }
-
   /** Teardown follows whatever came before it, and its own failure never hides an earlier one. */
   private async exercise(): Promise<void> {
     const { suite, visitor } = this.job;
@@ -242,21 +219,15 @@ export class Attempt {
     }
     if (!this.client)
       throw new SetupError(`${job.testCase.id} has a run.sql, but its suite has no schema to run it on.`);
-    const table = await this.client.run(this.script(run), this.bind, job.suite.role === null, (text) =>
-      this.warnings.push(text),
+    const table = await this.client.run(
+      statementsOf(lane.root, job.testCase.suite, run),
+      this.bind,
+      job.suite.role === null,
+      (text) => this.warnings.push(text),
     );
     if (this.hand)
       this.returned = table?.rows.map((row) => Object.fromEntries(table.columns.map((name, at) => [name, row[at]])));
     return table;
-  }
-
-  private script(run: Run & { kind: 'sql' | 'file' }): ScriptStatement[] {
-    const { root } = this.lane;
-    if (run.kind === 'file') return readScript(root, run.file).statements;
-    const label = `${labelOf(root, this.job.testCase.suite.file ?? '')} run.sql`;
-    const statements = scripts.get(run) ?? parseScript(run.sql, { root, label, dir: root }).statements;
-    scripts.set(run, statements);
-    return statements;
   }
 
   private probe(kind: 'result' | 'invariant', { name, sql }: Probe): Promise<Dump | null> {
