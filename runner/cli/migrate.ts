@@ -1,25 +1,6 @@
 import type { Command } from 'commander';
-import { terminalText } from '../report/terminal-text.js';
-import { addExamples, addRunnerFlags, path, type RunnerFlags } from './flags.js';
-import { runnerOptions } from './runner-options.js';
-
-interface MigrateFlags extends RunnerFlags {
-  before?: string;
-  dryRun?: boolean;
-}
-
-async function migrate(patch: string, filters: string[], flags: MigrateFlags): Promise<void> {
-  const { withRunner } = require('./with-runner.js') as typeof import('./with-runner.js');
-  const { planMigration } =
-    require('../curate/migrate/plan-migration.js') as typeof import('../curate/migrate/plan-migration.js');
-  const { commitRewrites } = require('../curate/migrate/journal.js') as typeof import('../curate/migrate/journal.js');
-  const { migrationText } = require('../report/migration.js') as typeof import('../report/migration.js');
-  const options = runnerOptions(flags);
-  const plan = await withRunner(options, (runner) => planMigration(runner, { patch, filters, before: flags.before }));
-  if (plan.failures.size > 0) process.exitCode = 2;
-  else if (plan.record && !flags.dryRun) commitRewrites(options.root, [...plan.rewrites, plan.record]);
-  process.stdout.write(terminalText(migrationText(plan, flags.dryRun ?? false)));
-}
+import { addExamples, addRunnerFlags, path } from './flags.js';
+import type { MigrateFlags } from './migrate-action.js';
 
 export function addMigrateCommand(program: Command): void {
   const command = program
@@ -29,7 +10,10 @@ export function addMigrateCommand(program: Command): void {
     .argument('[filter...]', 'case ids, suites, paths or globs (default: every case)')
     .option('--before <ref|path>', 'the old schema: a git revision, or a file or folder (default: HEAD)', path)
     .option('--dry-run', 'show the diff, and write nothing')
-    .action(migrate);
+    .action(async (patch: string, filters: string[], flags: MigrateFlags) => {
+      const { migrateAction }: typeof import('./migrate-action.js') = require('./migrate-action.js');
+      process.exitCode = await migrateAction(patch, filters, flags);
+    });
   addExamples(addRunnerFlags(command), {
     'goldstage migrate db/V8__cents.sql --dry-run': 'see what an uncommitted migration does to the fixtures',
     'goldstage migrate patch.sql billing --before main': "migrate one suite from the main branch's schema",

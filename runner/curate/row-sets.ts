@@ -1,5 +1,5 @@
 import type { Cell } from '../dumps/dump.js';
-import { groupBy } from '../postgres/catalog-query.js';
+import { groupBy } from '../system/group-by.js';
 
 export type Row = Cell[];
 /** What rows are compared by. */

@@ -1,7 +1,7 @@
 import { SetupError } from '../errors.js';
-import { groupBy } from '../postgres/catalog-query.js';
 import type { Runner } from '../run/runner-contract.js';
 import type { Case } from '../suite/suite.js';
+import { groupBy } from '../system/group-by.js';
 import type { Bench } from './load.js';
 
 /** A case about which a command can say nothing, because it does not run to its end. */

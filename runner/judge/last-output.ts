@@ -1,7 +1,7 @@
-import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import type { CaseReport } from '../report/report.js';
 import { writeAtomically } from '../system/atomic-write.js';
+import { digestOf } from '../system/digest.js';
 import { stateDir } from '../system/state-dir.js';
 import type { Discrepancy } from './compare-files.js';
 
@@ -21,10 +21,6 @@ export interface Pending {
   version: 1;
   report: CaseReport;
   changes: PendingChange[];
-}
-
-export function digestOf(text: string | null): string | null {
-  return text === null ? null : createHash('sha256').update(text).digest('hex');
 }
 
 /** Where a case's new dump is left; null for a stale file, which has none. */

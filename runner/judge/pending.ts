@@ -2,7 +2,8 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { messageOf } from '../errors.js';
 import { changeFiles, type FileChange } from '../system/atomic-write.js';
-import { digestOf, forgetOutput, LAST_OUTPUT, PENDING_FILE, type Pending, type PendingChange } from './last-output.js';
+import { digestOf } from '../system/digest.js';
+import { forgetOutput, LAST_OUTPUT, PENDING_FILE, type Pending, type PendingChange } from './last-output.js';
 import { expectedDir, goldenFile, isDumpFile, readStored } from './stored-files.js';
 
 /** Whether a change stays within its case's own files. */

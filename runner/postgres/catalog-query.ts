@@ -20,14 +20,3 @@ export async function select<Row>(query: CatalogQuery, sql: string): Promise<Row
   const rows = await query(`select to_json(q)::text from (${sql}) q`);
   return rows.map(([json]) => JSON.parse(json ?? '') as Row);
 }
-
-export function groupBy<Item>(items: Iterable<Item>, keyOf: (item: Item) => string): Map<string, Item[]> {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
-  }
-  return groups;
-}

@@ -1,7 +1,7 @@
 import { is, isIdentifier, scan } from '../sql/scan.js';
 import { suggest } from '../suggest.js';
+import { groupBy } from '../system/group-by.js';
 import type { Catalog, Table } from './catalog.js';
-import { groupBy } from './catalog-query.js';
 
 /** `problem` is whole sentences, with a suggestion where there is one. */
 export type TableLookup = { kind: 'found'; table: Table } | { kind: 'missing'; problem: string };

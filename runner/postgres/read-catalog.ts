@@ -1,5 +1,6 @@
+import { groupBy } from '../system/group-by.js';
 import type { Catalog, ForeignKey, Table } from './catalog.js';
-import { type CatalogQuery, columnNames, groupBy, RELATIONS, select } from './catalog-query.js';
+import { type CatalogQuery, columnNames, RELATIONS, select } from './catalog-query.js';
 import { readColumns } from './read-columns.js';
 import { readMaterializedViews } from './read-materialized-views.js';
 import { readSequences } from './read-sequences.js';

@@ -1,6 +1,7 @@
 import { quoteText } from '../sql/quote.js';
+import { groupBy } from '../system/group-by.js';
 import type { Column } from './catalog.js';
-import { type CatalogQuery, groupBy, RELATIONS, select } from './catalog-query.js';
+import { type CatalogQuery, RELATIONS, select } from './catalog-query.js';
 
 interface TypeRow {
   oid: string;

@@ -1,5 +1,6 @@
+import { groupBy } from '../system/group-by.js';
 import type { Column, Sequence, SequenceColumn, Table } from './catalog.js';
-import { type CatalogQuery, groupBy, RELATIONS, select } from './catalog-query.js';
+import { type CatalogQuery, RELATIONS, select } from './catalog-query.js';
 import { nameParts } from './find-table.js';
 
 interface SequenceRow extends Omit<Sequence, 'columns'> {

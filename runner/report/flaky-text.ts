@@ -1,6 +1,6 @@
 import type { Cause } from '../curate/flaky/experiments.js';
 import type { Flakiness } from '../curate/flaky/find-flaky.js';
-import { groupBy } from '../postgres/catalog-query.js';
+import { groupBy } from '../system/group-by.js';
 import { plural } from './plural.js';
 import { idLines } from './terminal-failures.js';
 import type { Style } from './terminal-style.js';

@@ -2,8 +2,8 @@ import { gunzipSync } from 'node:zlib';
 import { createTwoFilesPatch } from 'diff';
 import type { Rewrite } from '../curate/migrate/journal.js';
 import type { MigrationPlan } from '../curate/migrate/plan-migration.js';
-import { groupBy } from '../postgres/catalog-query.js';
 import { decodeText } from '../system/decode-text.js';
+import { groupBy } from '../system/group-by.js';
 import { plural } from './plural.js';
 import { indented } from './terminal-text.js';
 

@@ -1,5 +1,5 @@
 import type { Unexamined } from '../curate/survey.js';
-import { groupBy } from '../postgres/catalog-query.js';
+import { groupBy } from '../system/group-by.js';
 import type { Style } from './terminal-style.js';
 import { indented, terminalLine } from './terminal-text.js';
 

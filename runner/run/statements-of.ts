@@ -1,5 +1,6 @@
-import { labelOf, parseScript, readScript, type ScriptStatement } from '../sql/script.js';
+import { parseScript, readScript, type ScriptStatement } from '../sql/script.js';
 import type { Run, SuiteFolder } from '../suite/suite.js';
+import { labelOf } from '../system/label-of.js';
 
 const parsed = new WeakMap<Run, ScriptStatement[]>();
 

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { SetupError } from '../errors.js';
-import { labelOf } from '../sql/script.js';
+import { labelOf } from '../system/label-of.js';
 import type { FoundFiles } from './find-files.js';
 
 const SQL = /\.(?:sql|pgsql|psql|ddl)$/i;

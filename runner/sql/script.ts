@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { dirname, relative, resolve, sep } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { messageOf, SetupError } from '../errors.js';
+import { labelOf } from '../system/label-of.js';
 import { decodeScript } from './decode-script.js';
 import { type MetaCommand, readArguments, readCopy } from './meta-command.js';
 import { type ScriptCommand, scanScript } from './scan-script.js';
@@ -45,10 +46,6 @@ const HARMLESS =
   /^(?:(?:un)?restrict|c|connect|conninfo|q?echo|warn|timing|pset|encoding|o|out|p|print|[aCfHtTxz]|l\+?|list|d[A-Za-z]{0,3}\+?)$/;
 /** The text is decoded already, and always travels as UTF-8. */
 const SETS_ENCODING = /^set\s+(?:session\s+|local\s+)?(?:client_encoding|names)\b/i;
-
-export function labelOf(root: string, path: string): string {
-  return relative(root, path).split(sep).join('/');
-}
 
 /** Reads a script as psql does. `path` starts from the root. Throws a SetupError. */
 export function readScript(root: string, path: string): Script {

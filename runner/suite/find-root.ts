@@ -1,14 +1,9 @@
-import { realpathSync, statSync } from 'node:fs';
+import { realpathSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { UsageError } from '../errors.js';
+import { isFolder } from '../system/is-folder.js';
 
-function holdsCases(dir: string): boolean {
-  try {
-    return statSync(join(dir, 'cases')).isDirectory();
-  } catch {
-    return false;
-  }
-}
+const holdsCases = (dir: string) => isFolder(join(dir, 'cases'));
 
 /** The real path of the project root: `given`, else the nearest folder from `cwd` upward that holds cases/. */
 export function findRoot(given: string | undefined, cwd = process.cwd()): string {

@@ -2,11 +2,12 @@ import { statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import picomatch from 'picomatch';
 import { SetupError } from '../errors.js';
-import { groupBy } from '../postgres/catalog-query.js';
 import type { Runner } from '../run/runner-contract.js';
 import { readSchema } from '../schema/read-schema.js';
-import { labelOf, readScript } from '../sql/script.js';
+import { readScript } from '../sql/script.js';
 import type { Case, Suite, SuiteFolder } from '../suite/suite.js';
+import { groupBy } from '../system/group-by.js';
+import { labelOf } from '../system/label-of.js';
 import { remember } from '../system/remember.js';
 
 /** What some saved files call for. */

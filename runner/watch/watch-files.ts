@@ -1,6 +1,7 @@
-import { type FSWatcher, readdirSync, statSync, watch } from 'node:fs';
+import { type FSWatcher, readdirSync, watch } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 import { codeOf, UsageError } from '../errors.js';
+import { isFolder } from '../system/is-folder.js';
 
 export interface FileWatch {
   /** Watches a file that may lie outside the project, or in a folder that is passed over. */
@@ -74,13 +75,5 @@ function entriesOf(dir: string) {
     return readdirSync(dir, { withFileTypes: true });
   } catch {
     return [];
-  }
-}
-
-function isFolder(path: string): boolean {
-  try {
-    return statSync(path).isDirectory();
-  } catch {
-    return false;
   }
 }

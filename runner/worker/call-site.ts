@@ -1,6 +1,7 @@
 import { findSourceMap } from 'node:module';
-import { dirname, isAbsolute, relative, sep } from 'node:path';
+import { dirname, isAbsolute, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { labelOf } from '../system/label-of.js';
 
 const OWN_FOLDER = dirname(__dirname) + sep;
 
@@ -27,6 +28,6 @@ export function placeOf(frame: NodeJS.CallSite | undefined, root: string): strin
   const line = frame.getLineNumber() ?? 1;
   const entry = findSourceMap(file)?.findEntry(line - 1, (frame.getColumnNumber() ?? 1) - 1);
   const path = file.startsWith('file:') ? fileURLToPath(file) : file;
-  const label = isAbsolute(path) ? relative(root, path).split(sep).join('/') : path;
+  const label = isAbsolute(path) ? labelOf(root, path) : path;
   return `${label}:${entry && 'originalLine' in entry ? entry.originalLine + 1 : line}`;
 }

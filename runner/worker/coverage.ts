@@ -2,7 +2,7 @@ import { type Profiler, Session } from 'node:inspector';
 import { findSourceMap } from 'node:module';
 import { isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { labelOf } from '../sql/script.js';
+import { labelOf } from '../system/label-of.js';
 import { isUsers } from './call-site.js';
 
 /** The start of a word or a string of a script, where the user wrote it. */

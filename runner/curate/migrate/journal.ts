@@ -1,8 +1,8 @@
-import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { codeOf, messageOf, UsageError } from '../../errors.js';
 import { changeFiles, sweepDrafts, writeAtomically } from '../../system/atomic-write.js';
+import { digestOf } from '../../system/digest.js';
 
 /** With the cases, since .goldstage/ may be deleted at any time. */
 const JOURNAL = 'cases/.migration-journal.json';
@@ -22,8 +22,6 @@ interface Entry {
   /** Base64. */
   after: string | null;
 }
-
-const digestOf = (bytes: Buffer | null) => bytes && createHash('sha256').update(bytes).digest('hex');
 
 export function readIfThere(path: string): Buffer | null {
   try {

@@ -3,8 +3,9 @@ import { SetupError } from '../../errors.js';
 import type { FixtureFile } from '../../fixtures/fixture.js';
 import { listFixtureFolder } from '../../fixtures/list.js';
 import { isTableFile } from '../../fixtures/table-file.js';
-import { labelOf } from '../../sql/script.js';
 import type { Case } from '../../suite/suite.js';
+import { inParallel } from '../../system/in-parallel.js';
+import { labelOf } from '../../system/label-of.js';
 import { type Conditions, conditionsOf, fixturesOf } from '../load.js';
 import { fitsNewSchema } from './fits-new-schema.js';
 import { type Rewrite, readIfThere } from './journal.js';
@@ -129,18 +130,4 @@ function rewritesOf(
   const emptied =
     rewrites.length > 0 && files.size === 0 && folder.split('/').length > 3 && !readIfThere(join(root, marker));
   return emptied ? [...rewrites, { label: marker, before: null, after: Buffer.from('{}\n') }] : rewrites;
-}
-
-async function inParallel<Item, Result>(
-  items: Item[],
-  lanes: number,
-  work: (item: Item) => Promise<Result>,
-): Promise<Result[]> {
-  const results: Result[] = [];
-  const queue = items.entries();
-  const lane = async () => {
-    for (const [index, item] of queue) results[index] = await work(item);
-  };
-  await Promise.all(Array.from({ length: lanes }, lane));
-  return results;
 }

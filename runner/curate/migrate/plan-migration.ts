@@ -1,8 +1,8 @@
 import { UsageError } from '../../errors.js';
-import { groupBy } from '../../postgres/catalog-query.js';
 import type { Runner } from '../../run/runner-contract.js';
 import { findCases } from '../../suite/find-cases.js';
 import { selectCases } from '../../suite/select-cases.js';
+import { groupBy } from '../../system/group-by.js';
 import type { Rewrite } from './journal.js';
 import { type Before, openBefore } from './old-schema.js';
 import { readRecord, rewriteRecord } from './patch-record.js';

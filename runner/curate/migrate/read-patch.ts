@@ -3,8 +3,8 @@ import { resolve } from 'node:path';
 import { SetupError, UsageError } from '../../errors.js';
 import { readSchema } from '../../schema/read-schema.js';
 import { scan } from '../../sql/scan.js';
-import { labelOf } from '../../sql/script.js';
 import { digest } from '../../system/digest.js';
+import { labelOf } from '../../system/label-of.js';
 
 export interface Patch {
   /** Absolute. */

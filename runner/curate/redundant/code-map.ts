@@ -1,4 +1,4 @@
-import { groupBy } from '../../postgres/catalog-query.js';
+import { groupBy } from '../../system/group-by.js';
 import { remember } from '../../system/remember.js';
 import type { Point } from '../../worker/coverage.js';
 

@@ -2,7 +2,7 @@ import type { Cell } from '../../dumps/dump.js';
 import { relationsOf } from '../../fixtures/relations.js';
 import { pick } from '../../fixtures/table-load.js';
 import type { Catalog } from '../../postgres/catalog.js';
-import { groupBy } from '../../postgres/catalog-query.js';
+import { groupBy } from '../../system/group-by.js';
 import { remember } from '../../system/remember.js';
 import type { Row } from '../row-sets.js';
 import type { Heap } from './pool.js';

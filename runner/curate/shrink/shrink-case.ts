@@ -39,10 +39,10 @@ export async function shrinkCase(runner: Runner, testCase: Case, onRun: (best: S
   // A result that holds the time could never come out the same twice.
   const steady = { ...testCase, now: testCase.now ?? suite.now ?? new Date().toISOString() };
   const first = await runner.execute(testCase);
-  const hangsIfFrozen = async () => (await runner.execute(steady)).failure?.kind === 'timeout';
   const repeats = outcomeOf(first, testCase, suite).isMetBy(await runner.execute(testCase));
-  const tried = repeats || (await hangsIfFrozen()) ? testCase : steady;
-  const outcome = outcomeOf(tried === testCase ? first : await runner.execute(tried), testCase, suite);
+  const frozen = repeats ? null : await runner.execute(steady);
+  const [tried, original] = frozen && frozen.failure?.kind !== 'timeout' ? [steady, frozen] : [testCase, first];
+  const outcome = outcomeOf(original, testCase, suite);
 
   const shared = sharedFixtures(bench);
   const fixturesOf = ({ heaps, fixed }: Pool, kept?: Set<Row>): Fixture[] => [
