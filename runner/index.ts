@@ -1,6 +1,5 @@
-import type { SuiteDefinition, Unchecked } from './suite/definition.js';
+import type { SuiteDefinition, Unchecked } from './model/definition.js';
 
-export type { ExportPlan, Links, MaskRule, MaskRules, Take } from './export/types.js';
 export { dataset } from './fixtures/dataset.js';
 export type {
   CompareOptions,
@@ -12,7 +11,8 @@ export type {
   SchemaDefinition,
   SuiteDefinition,
   TapDefinition,
-} from './suite/definition.js';
+} from './model/definition.js';
+export type { ExportPlan, Links, MaskRule, MaskRules, Take } from './model/export.js';
 
 /**
  * Adds types to a suite, and does nothing else. `defineSuite<{ product: string }>({ … })` has the compiler check the

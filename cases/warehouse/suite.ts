@@ -1,4 +1,7 @@
+import assert from 'node:assert/strict';
 import { defineSuite } from 'goldstage';
+import { inTransaction } from '../../src/warehouse/database.js';
+import { rebuildHistory } from '../../src/warehouse/rebuild-history.js';
 import { valueStock } from '../../src/warehouse/value-stock.js';
 
 // The invariants start again from the documents, so that they do not share the algorithm's mistakes.
@@ -11,12 +14,18 @@ const COUNTED_LINES = `
 
 export default defineSuite({
   schema: 'src/warehouse/schema.sql',
-  run: ({ params }) => valueStock(params.product, params.asOf),
+  async run({ params }) {
+    for (const day of params.refusedDays ?? []) await assert.rejects(valueStock(params.product, day), /out of range/);
+    await valueStock(params.product, params.asOf);
+    if (params.history) await inTransaction((client) => rebuildHistory(client, params.product));
+  },
+  // The history has a row for every day until today, so only the cases that ask for it rebuild it.
   skip: ['history'],
 
   result: {
     valuation: 'select product, quantity, value, shortage, cost_of_sales, written_off from stock_valuation',
     held: 'select product, line_id, quantity_left, value_left from cost_layers where quantity_left > 0',
+    history: 'table stock_history',
   },
   compare: {
     documents: { key: ['line'] },
@@ -40,6 +49,11 @@ export default defineSuite({
             from (${COUNTED_LINES}) lines left join cost_layers layer on layer.line_id = lines.id) entered
       where v.product = :product and entered.value <> v.cost_of_sales + v.written_off + v.value`,
     'no issue waits while there is stock': 'select * from stock_valuation where quantity > 0 and shortage > 0',
+    'the stored layers add up to the stored valuation': `
+      select product, layers.value as in_layers, v.value
+      from (select product, sum(value_left) as value from cost_layers group by product) layers
+      left join stock_valuation v using (product)
+      where layers.value is distinct from v.value`,
   },
 
   export: (take, params) => {

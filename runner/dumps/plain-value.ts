@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { type HiddenStateSearch, prototypesOf } from './hidden-state.js';
 
 /** A value that cannot be dumped faithfully; the message continues "it …". */
 export class Undumpable extends Error {}
@@ -9,11 +10,6 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
   return prototype === null || prototype === Object.prototype;
 }
 
-function prototypesOf(value: object): object[] {
-  const prototype: object | null = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null ? [] : [prototype, ...prototypesOf(prototype)];
-}
-
 const privateState = new WeakMap<object, boolean>();
 
 function hasPrivateFields(prototype: object): boolean {
@@ -22,18 +18,23 @@ function hasPrivateFields(prototype: object): boolean {
   return known;
 }
 
+function gettersOf(prototype: object): string[] {
+  const descriptors = Object.entries(Object.getOwnPropertyDescriptors(prototype));
+  return descriptors.filter(([, { get }]) => get).map(([name]) => name);
+}
+
 /** An instance's own fields, and its getters where those are the only way to see what it holds. */
-function fieldsOf(value: object): unknown {
+function fieldsOf(value: object, search: HiddenStateSearch): unknown {
   const fields = Object.entries(value);
   const prototypes = prototypesOf(value);
-  if (prototypes.length === 0 || (fields.length > 0 && !prototypes.some(hasPrivateFields))) return value;
+  const fieldsShowAll = prototypes.length === 0 || (fields.length > 0 && !prototypes.some(hasPrivateFields));
+  search.inObject(value, { gettersAreDumped: !fieldsShowAll });
+  if (fieldsShowAll) return value;
   if (fields.length === 0 && Symbol.iterator in value) throw new Undumpable('is an iterable. Dump Array.from(it)');
-  for (const prototype of prototypes) {
-    for (const [name, { get }] of Object.entries(Object.getOwnPropertyDescriptors(prototype))) {
-      if (get) fields.push([name, Reflect.get(value, name)]);
-    }
-  }
-  if (prototypes.some((prototype) => Object.hasOwn(prototype, 'toString'))) {
+
+  for (const name of prototypes.flatMap(gettersOf)) fields.push([name, Reflect.get(value, name)]);
+  const hasOwnToString = prototypes.some((prototype) => Object.hasOwn(prototype, 'toString'));
+  if (hasOwnToString) {
     if (fields.length === 0) return String(value);
     fields.push(['$string', String(value)]);
   }
@@ -41,26 +42,36 @@ function fieldsOf(value: object): unknown {
   throw new Undumpable(`is a ${value.constructor.name} with no field that can be read. Give its class a toJSON method`);
 }
 
+function isCollection(value: object): boolean {
+  return Array.isArray(value) || types.isMap(value) || types.isSet(value);
+}
+
 const hex = (bytes: Buffer) => `\\x${bytes.toString('hex')}`;
 
 function errorFields(error: Error): object {
   const { name, message, cause } = error;
-  return { ...error, $error: name, message, cause, ...(error instanceof AggregateError && { errors: error.errors }) };
+  const fields = { ...error, $error: name, message, cause };
+  if (error instanceof AggregateError) return { ...fields, errors: error.errors };
+  return fields;
 }
 
 /**
  * Turns the outermost level of a value into a primitive, an array or an object whose own fields say all there is to
  * say. `JSON.stringify` would make `{}` or `null` of most of these, whatever they held.
  */
-export function plainValue(value: unknown, askToJson = true): unknown {
+export function plainValue(value: unknown, search: HiddenStateSearch, askToJson = true): unknown {
   if (typeof value !== 'object' || value === null) return value;
   const { toJSON, then } = value as { toJSON?: unknown; then?: unknown };
-  if (typeof toJSON !== 'function' && (Array.isArray(value) || isPlainObject(value))) return value;
+  if (typeof toJSON !== 'function' && isPlainObject(value)) {
+    search.inObject(value);
+    return value;
+  }
+  if (typeof toJSON !== 'function' && isCollection(value)) search.inCollection(value);
   if (types.isDate(value)) return Number.isNaN(value.getTime()) ? 'Invalid Date' : value.toISOString();
   if (types.isUint8Array(value) || types.isDataView(value)) {
     return hex(Buffer.from(value.buffer, value.byteOffset, value.byteLength));
   }
-  if (askToJson && typeof toJSON === 'function') return plainValue(toJSON.call(value), false);
+  if (askToJson && typeof toJSON === 'function') return plainValue(toJSON.call(value), search, false);
   if (Array.isArray(value)) return value;
   if (typeof then === 'function') throw new Undumpable('is a promise. Await it first');
   if (types.isMap(value)) return { $map: [...value] };
@@ -70,5 +81,5 @@ export function plainValue(value: unknown, askToJson = true): unknown {
   if (types.isTypedArray(value)) return [...value];
   if (types.isBoxedPrimitive(value)) return value.valueOf();
   if (types.isRegExp(value) || value instanceof URLSearchParams) return String(value);
-  return fieldsOf(value);
+  return fieldsOf(value, search);
 }

@@ -1,10 +1,10 @@
-import { SetupError } from '../errors.js';
+import { SetupError } from '../system/errors.js';
 import { MAX_DUMP_LENGTH, TOO_LARGE } from './limits.js';
 import type { ShapedDump, TableShape } from './shape-dump.js';
 import { countLines, storedText } from './stored-text.js';
 import { formatLine } from './table-line.js';
 
-export interface Part {
+export interface RenderedPart {
   /** A table's header counts. */
   lines: number;
   /** Null for text. */
@@ -14,7 +14,7 @@ export interface Part {
 /** A dump after its `compare` options: the text of its file, and what is needed to read that text again. */
 export interface Rendered {
   text: string;
-  parts: Part[];
+  parts: RenderedPart[];
 }
 
 const LINES_PER_CHUNK = 4096;
@@ -28,7 +28,7 @@ export function renderDump(name: string, dumps: readonly ShapedDump[]): Rendered
     if (length > MAX_DUMP_LENGTH) throw new SetupError(`The dump of "${name}" ${TOO_LARGE}.`);
     chunks.push(chunk);
   };
-  const parts = dumps.map((dump): Part => {
+  const parts = dumps.map((dump): RenderedPart => {
     if (dump.kind === 'text') {
       const text = storedText(dump.text);
       append(text);

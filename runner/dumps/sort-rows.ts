@@ -1,13 +1,16 @@
+import type { Cell } from '../model/dump.js';
 import { compareDecimals, isDecimal, parseDecimal } from './decimal.js';
-import type { Cell } from './dump.js';
 
-export type Row = readonly Cell[];
+export type DumpRow = readonly Cell[];
 
 /** Compares two rows, given by their indexes. */
-export type RowOrder = (a: number, b: number) => number;
+export type RowComparator = (a: number, b: number) => number;
 
+/** NaN for a cell that is no number. */
 function numberOf(cell: Cell | undefined): number {
-  return cell && (isDecimal(cell) || cell === 'Infinity' || cell === '-Infinity') ? Number(cell) : Number.NaN;
+  if (!cell) return Number.NaN;
+  const isNumber = isDecimal(cell) || cell === 'Infinity' || cell === '-Infinity';
+  return isNumber ? Number(cell) : Number.NaN;
 }
 
 /** As UTF-8 bytes sort, which is PostgreSQL's C collation; `<` alone would put emoji before U+E000 to U+FFFF. */
@@ -17,37 +20,46 @@ function compareText(a: string, b: string): number {
   return (a.codePointAt(at) ?? -1) - (b.codePointAt(at) ?? -1);
 }
 
+/** For two spellings that are one and the same double. */
 function compareExactly(a: string, b: string): number {
-  const [x, y] = [parseDecimal(a), parseDecimal(b)];
-  if (x && y) return compareDecimals(x, y) || compareText(a, b);
+  const exactA = parseDecimal(a);
+  const exactB = parseDecimal(b);
+  if (exactA && exactB) return compareDecimals(exactA, exactB) || compareText(a, b);
   // One is an infinity, and the other too large for a double.
-  return (x ? -1 : 1) * Math.sign(Number(a));
+  const sign = Math.sign(Number(a));
+  return exactA ? -sign : sign;
+}
+
+function numbersIn(rows: readonly DumpRow[], column: number): Float64Array {
+  const numbers = new Float64Array(rows.length);
+  for (let index = 0; index < rows.length; index++) numbers[index] = numberOf(rows[index]?.[column]);
+  return numbers;
 }
 
 /** Numbers by value, then other text, then NULL. Only cells that are spelt alike are equal. */
-function columnOrder(rows: readonly Row[], column: number): RowOrder {
+function columnOrder(rows: readonly DumpRow[], column: number): RowComparator {
+  // Read on first use, since earlier columns often settle the whole order.
   let numbers: Float64Array | undefined;
-  const readNumbers = () => {
-    numbers = new Float64Array(rows.length);
-    for (let index = 0; index < rows.length; index++) numbers[index] = numberOf(rows[index]?.[column]);
-    return numbers;
-  };
   return (a, b) => {
-    const known = numbers ?? readNumbers();
-    const x = known[a] as number;
-    const y = known[b] as number;
-    if (x < y) return -1;
-    if (x > y) return 1;
+    numbers ??= numbersIn(rows, column);
+    const leftNumber = numbers[a] as number;
+    const rightNumber = numbers[b] as number;
+    if (leftNumber < rightNumber) return -1;
+    if (leftNumber > rightNumber) return 1;
+
     const left = rows[a]?.[column] ?? null;
     const right = rows[b]?.[column] ?? null;
     if (left === right) return 0;
-    if (left === null || right === null) return left === null ? 1 : -1;
-    if (x === y) return compareExactly(left, right);
-    return Number(Number.isNaN(x)) - Number(Number.isNaN(y)) || compareText(left, right);
+    if (left === null) return 1;
+    if (right === null) return -1;
+    if (leftNumber === rightNumber) return compareExactly(left, right);
+    if (!Number.isNaN(leftNumber)) return -1;
+    if (!Number.isNaN(rightNumber)) return 1;
+    return compareText(left, right);
   };
 }
 
-export function rowOrder(rows: readonly Row[], columns: readonly number[]): RowOrder {
+export function rowOrder(rows: readonly DumpRow[], columns: readonly number[]): RowComparator {
   const orders = columns.map((column) => columnOrder(rows, column));
   return (a, b) => {
     for (const order of orders) {
@@ -58,18 +70,24 @@ export function rowOrder(rows: readonly Row[], columns: readonly number[]): RowO
   };
 }
 
-export function sortRows<T extends Row>(rows: readonly T[], columns: readonly number[]): T[] {
+/** The indexes of the rows, in their order by `columns`. */
+export function sortedIndexes(rows: readonly DumpRow[], columns: readonly number[]): number[] {
+  const indexes = rows.map((_, index) => index);
+  return indexes.sort(rowOrder(rows, columns));
+}
+
+export function sortRows<T extends DumpRow>(rows: readonly T[], columns: readonly number[]): T[] {
   if (rows.length < 2) return [...rows];
-  return rows
-    .map((_, index) => index)
-    .sort(rowOrder(rows, columns))
-    .map((index) => rows[index] as T);
+  return sortedIndexes(rows, columns).map((index) => rows[index] as T);
 }
 
 /** Cuts sorted rows into the runs that are alike in `columns`. */
-export function* runsOf<T extends Row>(rows: readonly T[], columns: readonly number[]): Generator<T[]> {
-  for (let start = 0, end = 1; start < rows.length; end++) {
-    if (end < rows.length && columns.every((column) => rows[end]?.[column] === rows[start]?.[column])) continue;
+export function* runsOf<T extends DumpRow>(rows: readonly T[], columns: readonly number[]): Generator<T[]> {
+  const areAlike = (a: number, b: number) => columns.every((column) => rows[a]?.[column] === rows[b]?.[column]);
+  let start = 0;
+  while (start < rows.length) {
+    let end = start + 1;
+    while (end < rows.length && areAlike(start, end)) end++;
     yield rows.slice(start, end);
     start = end;
   }

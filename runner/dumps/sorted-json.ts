@@ -1,3 +1,4 @@
+import type { HiddenStateSearch } from './hidden-state.js';
 import { MAX_DEPTH, MAX_DUMP_LENGTH, MAX_VALUES, TOO_LARGE } from './limits.js';
 import { plainValue, Undumpable } from './plain-value.js';
 
@@ -6,6 +7,7 @@ type Path = (string | number)[];
 interface Walk {
   indent: string;
   path: Path;
+  search: HiddenStateSearch;
   /** The objects that are being written, each with the length of the path to it. */
   open: Map<unknown, number>;
   values: number;
@@ -46,7 +48,7 @@ function writeMembers(container: object, walk: Walk): string[] {
 function write(value: unknown, walk: Walk): string {
   if (++walk.values > MAX_VALUES) throw new Undumpable(`is past the limit of ${MAX_VALUES} values. Dump less`);
   if (walk.length > MAX_DUMP_LENGTH) throw new Undumpable(`is in a dump that ${TOO_LARGE}`);
-  const plain = plainValue(value);
+  const plain = plainValue(value, walk.search);
   if (typeof plain !== 'object' || plain === null) {
     const text = writePrimitive(plain);
     walk.length += text.length;
@@ -74,8 +76,8 @@ function write(value: unknown, walk: Walk): string {
  * JSON with sorted keys, in which `NaN` and `Infinity` stay themselves. `path` is where `value` sits in what the user
  * dumped, for error messages.
  */
-export function sortedJson(value: unknown, indent: string, path: Path = []): string {
-  const walk: Walk = { indent, path, open: new Map(), values: 0, length: 0 };
+export function sortedJson(value: unknown, indent: string, search: HiddenStateSearch, path: Path = []): string {
+  const walk: Walk = { indent, path, search, open: new Map(), values: 0, length: 0 };
   try {
     return write(value, walk);
   } catch (error) {

@@ -1,4 +1,4 @@
-import type { Cell } from './dump.js';
+import type { Cell } from '../model/dump.js';
 
 export const SEPARATOR = ' | ';
 

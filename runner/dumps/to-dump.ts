@@ -1,4 +1,5 @@
-import type { Cell, Dump, TableDump } from './dump.js';
+import type { Cell, Dump, TableDump } from '../model/dump.js';
+import { HiddenStateSearch } from './hidden-state.js';
 import { isPlainObject } from './plain-value.js';
 import { sortedJson } from './sorted-json.js';
 
@@ -11,19 +12,24 @@ interface QueryResult {
   rows: (Row | unknown[])[];
 }
 
-function toCell(value: unknown, row: number, column: string): Cell {
+function toCell(value: unknown, path: [row: number, column: string], search: HiddenStateSearch): Cell {
   if (value === null || value === undefined) return null;
   if (typeof value !== 'object') return String(value);
-  const json = sortedJson(value, '', [row, column]);
+  const json = sortedJson(value, '', search, path);
   // A Date, a Decimal or a Buffer stands for one piece of text, which needs no quotes of its own.
   return json.startsWith('"') ? JSON.parse(json) : json;
 }
 
-function toTable(rows: (Row | unknown[])[], columns: string[], source: TableDump['source']): TableDump {
+function toTable(
+  rows: (Row | unknown[])[],
+  columns: string[],
+  source: TableDump['source'],
+  search: HiddenStateSearch,
+): TableDump {
   const cells = rows.map((row, index) =>
     columns.map((column, position) => {
-      if (Array.isArray(row)) return toCell(row[position], index, column);
-      return Object.hasOwn(row, column) ? toCell(row[column], index, column) : null;
+      if (Array.isArray(row)) return toCell(row[position], [index, column], search);
+      return Object.hasOwn(row, column) ? toCell(row[column], [index, column], search) : null;
     }),
   );
   return { kind: 'table', columns, rows: cells, source };
@@ -46,20 +52,27 @@ function isQueryResult(value: unknown): value is QueryResult {
   return typeof command === 'string' && Array.isArray(fields) && Array.isArray(rows);
 }
 
-function fromQueryResult({ command, rowCount, fields, rows }: QueryResult): Dump {
+function fromQueryResult({ command, rowCount, fields, rows }: QueryResult, search: HiddenStateSearch): Dump {
   if (fields.length === 0) return { kind: 'text', text: `${command} ${rowCount ?? ''}`.trim() };
   const columns = fields.map((field) => field.name);
   if (isPlainObject(rows[0]) && new Set(columns).size < columns.length) {
     throw new Error(`pg keeps only one of two columns with one name (${columns.join(', ')}). Rename one.`);
   }
-  return toTable(rows, columns, 'query');
+  return toTable(rows, columns, 'query', search);
 }
 
-/** Takes a copy of a JavaScript value as text or a table. Throws if it is cyclic, too large or cannot be read. */
-export function toDump(value: unknown): Dump {
+/**
+ * Takes a copy of a JavaScript value as text or a table. Throws if it is cyclic, too large or cannot be read. `search`
+ * then holds what the copy is known to leave out.
+ */
+export function toDump(value: unknown, search = new HiddenStateSearch()): Dump {
   if (typeof value === 'string' || value === undefined) return { kind: 'text', text: String(value) };
-  if (isQueryResult(value)) return fromQueryResult(value);
+  if (isQueryResult(value)) return fromQueryResult(value, search);
   const columns = Array.isArray(value) ? columnsOf(value) : [];
-  if (columns.length > 0) return toTable(value as Row[], columns, 'code');
-  return { kind: 'text', text: sortedJson(value, '  ') };
+  if (columns.length === 0) return { kind: 'text', text: sortedJson(value, '  ', search) };
+
+  const rows = value as Row[];
+  search.inCollection(rows);
+  search.inObject(rows[0] ?? {});
+  return toTable(rows, columns, 'code', search);
 }

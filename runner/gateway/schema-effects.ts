@@ -1,81 +1,147 @@
 import type { Session } from '../postgres/session.js';
-import { scan } from '../sql/scan.js';
-import { remember } from '../system/remember.js';
-import { type Effect, findEffects } from './effects.js';
+import { readCode, USER_SCHEMAS } from './schema-code.js';
+import { CodeGraph } from './statements/code-graph.js';
+import type { Effect } from './statements/effect.js';
 
 /** What the gateway must know of a schema to imitate transactions on it. */
 export interface SchemaTraits {
   /** For the functions, tables and views that have any: what a statement that mentions the name may do. */
   effects: [name: string, effects: Effect[]][];
-  /** Null without deferrable constraints. Otherwise the initially deferred ones, quoted and qualified. */
+  /** The functions that may run without being counted. */
+  inlinable: string[];
+  /** Whether goldstage may have the server count calls of routines, and compile them again. It takes a superuser. */
+  countsCalls: boolean;
+  /** Whether an IMMUTABLE function reads a table or a setting, so that a cached plan may hold a stale value. */
+  foldsRows: boolean;
+  /** Whether its code may leave in a session what only a new session is free of. */
+  spoilsSession: boolean;
+  /** Whether it has the means to connect to another server. */
+  canConnect: boolean;
+  /** The deferrable constraints, quoted and qualified. */
+  deferrable: string[];
+  /** Null without deferrable constraints. Otherwise the initially deferred ones. */
   deferred: string[] | null;
   /** Why no case of this schema can be imitated. */
   obstacle: string | null;
 }
 
-const USERS = `(select oid from pg_namespace where nspname !~ '^pg_' and nspname not in ('information_schema', '_goldstage'))`;
+/** For a session whose schema is still being built. */
+export const NO_TRAITS: SchemaTraits = {
+  effects: [],
+  inlinable: [],
+  countsCalls: false,
+  foldsRows: false,
+  spoilsSession: false,
+  canConnect: false,
+  deferrable: [],
+  deferred: null,
+  obstacle: null,
+};
 
-/** Pairs of a name and code that using it may run. Event triggers go under the verbs that fire them. */
-const CODE = `
-  with relation as (select oid, relname, relkind from pg_class where relnamespace in ${USERS})
-  select proname, case when prosrc = '' then pg_get_functiondef(p.oid) else prosrc end
-    from pg_proc p join pg_language l on l.oid = prolang
-    where pronamespace in ${USERS} and lanname not in ('c', 'internal')
-  union all select relname, tgfoid::regproc::text from pg_trigger join relation r on r.oid = tgrelid where not tgisinternal
-  union all select relname, pg_get_expr(adbin, adrelid) from pg_attrdef join relation r on r.oid = adrelid
-  union all select relname, pg_get_ruledef(w.oid) from pg_rewrite w join relation r on r.oid = ev_class
-  union all select relname, concat_ws(' ', pg_get_expr(polqual, polrelid), pg_get_expr(polwithcheck, polrelid))
-    from pg_policy join relation r on r.oid = polrelid
-  union all select relname, pg_get_constraintdef(c.oid) from pg_constraint c join relation r on r.oid = conrelid where contype = 'c'
-  union all select relname, conrelid::regclass::text from pg_constraint join relation r on r.oid = confrelid
-    where confdeltype in ('c', 'n', 'd') or confupdtype in ('c', 'n', 'd')
-  union all select relname, inhrelid::regclass::text from pg_inherits join relation r on r.oid = inhparent
-  union all select relname, 'dblink' from relation where relkind = 'f'
-  union all select verb, evtfoid::regproc::text from pg_event_trigger, unnest(array['create', 'alter', 'drop']) verb`;
+interface DeferrableConstraint {
+  name: string;
+  initiallyDeferred: boolean;
+  /** Another of its name is not initially deferred. */
+  ambiguous: boolean;
+}
+
+/** What the catalog says of one routine that is not written in C. */
+interface Routine {
+  name: string;
+  /** It may keep variables of its own from call to call, as PL/Python's do. */
+  inForeignLanguage: boolean;
+  immutable: boolean;
+  /** The planner may put its body in place of a call, which is then not counted. */
+  inlinable: boolean;
+  /** A domain or an index calls it. A session computes their constants once. */
+  inCachedExpression: boolean;
+}
+
+const ROUTINES = `
+  select json_build_object(
+    'name', proname,
+    'inForeignLanguage', lanname not in ('sql', 'plpgsql'),
+    'immutable', provolatile = 'i',
+    'inlinable', lanname = 'sql' and prokind = 'f' and not prosecdef and proconfig is null,
+    'inCachedExpression', provolatile = 'i' and exists (
+      select from pg_depend
+      where refclassid = 'pg_proc'::regclass and refobjid = p.oid
+        and (classid = 'pg_class'::regclass
+          or classid = 'pg_constraint'::regclass and objid in (select oid from pg_constraint where contypid <> 0))))
+  from pg_proc p join pg_language l on l.oid = prolang
+  where pronamespace in ${USER_SCHEMAS} and lanname not in ('c', 'internal')`;
+
+const TABLES = `select relname from pg_class where relkind in ('r', 'p', 'm', 'f') and relnamespace in ${USER_SCHEMAS}`;
+
+const MEANS_TO_CONNECT = `select from pg_extension where extname = 'dblink' union all select from pg_foreign_server`;
 
 /** SET CONSTRAINTS goes by name, and a name need not be unique in its schema. */
 const DEFERRABLE = `
   select format('%I.%I', nspname, conname), bool_or(condeferred), bool_or(condeferred) and not bool_and(condeferred)
   from pg_constraint join pg_namespace n on n.oid = connamespace
-  group by nspname, conname having bool_or(condeferrable) order by 1`;
+  where nspname <> '_goldstage'
+  group by nspname, conname
+  having bool_or(condeferrable)
+  order by 1`;
 
-function spreadEffects(code: [name: string, text: string][]): SchemaTraits['effects'] {
-  const effects = new Map<string, Set<Effect>>();
-  const users = new Map<string, Set<string>>();
-  const dynamic = new Set<string>();
-  const news: [string, Effect][] = [];
-  for (const [name, text] of code) {
-    const found = findEffects(scan(text), true);
-    if (found.effects.delete('dynamic')) dynamic.add(name);
-    for (const used of found.names) remember(users, used, () => new Set()).add(name);
-    for (const effect of found.effects)
-      news.push([name, effect.startsWith('own:') ? `own:${effect.slice(4)}, in ${name}` : effect]);
-  }
-  for (const [name, effect] of news) {
-    const known = remember(effects, name, () => new Set());
-    const oneReasonIsEnough = effect.startsWith('own:') && [...known].some((other) => other.startsWith('own:'));
-    if (known.has(effect) || oneReasonIsEnough) continue;
-    known.add(effect);
-    for (const user of users.get(name) ?? []) news.push([user, effect]);
-  }
-  // Computed SQL may call anything.
-  const all = [...new Set([...effects.values()].flatMap((set) => [...set]))];
-  const reason = all.find((effect) => effect.startsWith('own:'));
-  const anything = all.filter((effect) => effect === reason || !effect.startsWith('own:'));
-  for (const name of dynamic) for (const user of users.get(name) ?? []) dynamic.add(user);
-  if (anything.length > 0)
-    for (const name of dynamic) effects.set(name, new Set([...(effects.get(name) ?? []), ...anything]));
-  return [...effects].map(([name, set]) => [name, [...set]]);
+async function readRoutines(session: Session): Promise<Routine[]> {
+  const { rows } = await session.query(ROUTINES);
+  return rows.map(([routine]) => JSON.parse(routine ?? ''));
+}
+
+async function readTableNames(session: Session): Promise<string[]> {
+  const { rows } = await session.query(TABLES);
+  return rows.map(([name]) => name ?? '');
+}
+
+async function readDeferrable(session: Session): Promise<DeferrableConstraint[]> {
+  const { rows } = await session.query(DEFERRABLE);
+  return rows.map(([name, initiallyDeferred, ambiguous]) => ({
+    name: name ?? '',
+    initiallyDeferred: initiallyDeferred === 't',
+    ambiguous: ambiguous === 't',
+  }));
+}
+
+function deferredAmong(constraints: DeferrableConstraint[]): string[] | null {
+  if (constraints.length === 0) return null;
+  return constraints.filter(({ initiallyDeferred }) => initiallyDeferred).map(({ name }) => name);
+}
+
+function obstacleAmong(constraints: DeferrableConstraint[]): string | null {
+  const constraint = constraints.find(({ ambiguous }) => ambiguous);
+  if (!constraint) return null;
+  return `two constraints are named ${constraint.name}, and only one is initially deferred`;
 }
 
 export async function readTraits(session: Session): Promise<SchemaTraits> {
-  const [code, deferrable] = await Promise.all([session.query(CODE), session.query(DEFERRABLE)]);
-  const ambiguous = deferrable.rows.find(([, , mixed]) => mixed === 't')?.[0];
+  const [code, constraints, routines, tables, meansToConnect] = await Promise.all([
+    readCode(session),
+    readDeferrable(session),
+    readRoutines(session),
+    readTableNames(session),
+    session.query(MEANS_TO_CONNECT),
+  ]);
+  const graph = new CodeGraph(code);
+  const readers = graph.withAllUsers([...tables, 'current_setting']);
+  const folded = routines.filter(({ name, immutable }) => immutable && readers.has(name));
+  const countsCalls = session.superuser;
+  const routinesStayCompiled = routines.length > 0 && !countsCalls;
   return {
-    effects: spreadEffects(code.rows.map(([name, text]) => [name ?? '', text ?? ''])),
-    deferred: deferrable.rows.length
-      ? deferrable.rows.flatMap(([name, deferred]) => (name && deferred === 't' ? [name] : []))
-      : null,
-    obstacle: ambiguous ? `two constraints are named ${ambiguous}, and only one is initially deferred` : null,
+    effects: graph.spreadEffects(),
+    inlinable: routines
+      .filter(({ inlinable }) => inlinable)
+      .map(({ name }) => name)
+      .sort(),
+    countsCalls,
+    foldsRows: folded.length > 0,
+    spoilsSession:
+      routinesStayCompiled ||
+      routines.some(({ inForeignLanguage }) => inForeignLanguage) ||
+      folded.some(({ inCachedExpression }) => inCachedExpression),
+    canConnect: meansToConnect.rows.length > 0,
+    deferrable: constraints.map(({ name }) => name),
+    deferred: deferredAmong(constraints),
+    obstacle: obstacleAmong(constraints),
   };
 }

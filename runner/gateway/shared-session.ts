@@ -1,13 +1,22 @@
 import type { Settings } from '../postgres/engine.js';
 import type { Session } from '../postgres/session.js';
 import { rememberByText } from '../system/remember.js';
-import type { Destination, Login } from './backend.js';
-import { Backstage } from './backstage.js';
-import { classify, type Statement } from './classify.js';
-import type { Effect } from './effects.js';
-import type { Prepared } from './prepared-statements.js';
+import type { Backend, Destination, Login } from './backend.js';
+import { Injector } from './injector.js';
+import { clearsCounters, DeadRows } from './inspection/dead-rows.js';
 import type { SchemaTraits } from './schema-effects.js';
-import { SharedClient } from './shared-client.js';
+import { NO_SETTINGS_KEY } from './sharing/client-settings.js';
+import { CustomSettings } from './sharing/custom-settings.js';
+import { timeoutMsOf } from './sharing/idle-limit.js';
+import { Ownership } from './sharing/ownership.js';
+import type { PendingWork } from './sharing/pending-work.js';
+import type { PreparedStatement } from './sharing/prepared-statements.js';
+import { SharedClient } from './sharing/shared-client.js';
+import { Turns } from './sharing/turns.js';
+import { type ClientStatement, classify } from './statements/classify.js';
+import { EffectSet } from './statements/effect.js';
+import { SchemaReach } from './statements/schema-reach.js';
+import { IDLE_TIMEOUT, isCustomSetting } from './statements/setting-effects.js';
 
 /** Why a case cannot go on in a shared session. */
 export interface Obstacle {
@@ -21,177 +30,183 @@ export interface SharedCase {
   settings: Settings;
   /** Whether the case could run in a database of its own instead, where it would only be quicker there. */
   canFallBack: boolean;
+  /** Whether its isolation is left to goldstage. Unlike `canFallBack`, also on an engine with a single session. */
+  canLeaveTransaction: boolean;
   onObstacle(obstacle: Obstacle): void;
 }
 
-/** How long a client may keep the others waiting. Past that, it may well be waiting for one of them. */
-const PATIENCE_MS = 1000;
+/** Whether there are rows that a foreign key would refuse. */
+export type Orphans = 'none' | 'possible' | 'present';
+
+export interface SharingOptions {
+  /** The session is in the case's transaction whenever a case is open. */
+  imitate: boolean;
+  /** What the session was started with. */
+  startup: Settings;
+}
 
 /** One server session on which many clients take turns. */
 export class SharedSession implements Destination {
-  readonly backstage: Backstage;
-  readonly onServer = new Map<string, Prepared>();
-  readonly classify: (sql: string) => Statement[];
+  readonly injector: Injector;
+  readonly turns: Turns<SharedClient>;
+  readonly ownership: Ownership;
+  /** Whose prepared statement the server holds under each name. */
+  readonly preparedOnServer = new Map<string, PreparedStatement>();
+  readonly imitate: boolean;
+  readonly reach: SchemaReach;
+  readonly customSettings: CustomSettings;
+  /** Of the routines that the case has made: any of its statements may have them. */
+  assumedEffects = new EffectSet();
+  deadRows: DeadRows;
+  orphans: Orphans = 'none';
+  /** After SET CONSTRAINTS ALL IMMEDIATE, which imitates a commit, even a new INITIALLY DEFERRED one is immediate. */
+  constraintsAreForced = false;
+  /** Whether no code has run in it but that of the present case's clients. */
+  pristine = true;
+  readonly classify: (sql: string) => ClientStatement[];
   /** The parameters of a client that has set nothing. */
   readonly initialParameters: Map<string, string>;
-  /** Whose turn it is. */
-  holder: SharedClient | undefined;
   /** Whether a rollback is not enough to make the session as good as new. */
-  spoilt = false;
-  /** The clients that own the session's temporary objects and its advisory locks. */
-  private owners: { private?: SharedClient; lock?: SharedClient } = {};
+  tainted = false;
   private readonly clients = new Set<SharedClient>();
-  private readonly actors = new Set<SharedClient>();
-  private readonly waiting: { client: SharedClient; wake(): void }[] = [];
-  private last: SharedClient | undefined;
-  private patience: NodeJS.Timeout | undefined;
-  private current: SharedCase | undefined;
+  /** Those that have had a turn in this case. */
+  private readonly served = new Set<SharedClient>();
+  /** The client whose settings are in force. */
+  private lastClient: SharedClient | undefined;
+  private currentCase: SharedCase | undefined;
 
-  /** With `imitate`, the session is in the case's transaction whenever a case is open. */
   constructor(
     readonly session: Session,
     readonly traits: SchemaTraits,
-    readonly imitate: boolean,
+    { imitate, startup }: SharingOptions,
   ) {
-    const effects = new Map(traits.effects);
-    this.classify = rememberByText((sql) => classify(sql, effects));
-    this.backstage = new Backstage(session, (message) => this.giveUp(`goldstage's own statement failed: ${message}`));
+    this.imitate = imitate;
+    const canAskWhatRan = imitate && traits.countsCalls;
+    this.reach = new SchemaReach(traits.effects, canAskWhatRan ? traits.inlinable : 'all');
+    this.classify = rememberByText((sql) => classify(sql, this.reach));
+    this.customSettings = new CustomSettings(Object.keys(startup));
+    this.customSettings.learnNames(traits.effects.flatMap(([, effects]) => effects));
+    this.injector = new Injector(session, (message) => this.giveUp(`goldstage's own statement failed: ${message}`));
+    this.deadRows = new DeadRows(this.injector, true);
+    this.turns = new Turns(session, this);
+    this.ownership = new Ownership(this.injector, this);
     this.initialParameters = new Map(session.parameters);
-    session.onUnasked = (message) => this.last?.onUnasked(message);
+    session.onUnasked = (message) => this.lastClient?.onUnasked(message);
     session.onLost = (why) => {
       for (const client of this.clients) client.onLost(why);
     };
   }
 
+  /** The client whose turn it is. */
+  get holder(): Backend | undefined {
+    return this.turns.holder;
+  }
+
   get caseSettings(): Settings {
-    return this.current?.settings ?? {};
+    return this.currentCase?.settings ?? {};
   }
 
-  get frozen(): boolean {
-    return !!this.caseSettings['goldstage.frozen'];
-  }
-
-  /** Whether a client other than `observer` has temporary objects. */
-  hidesFrom(observer: unknown): boolean {
-    return this.owners.private !== undefined && this.owners.private !== observer;
+  get clockIsFrozen(): boolean {
+    return Boolean(this.caseSettings['goldstage.frozen']);
   }
 
   open(testCase: SharedCase): void {
-    this.current = testCase;
-    this.last = undefined;
-    this.owners = {};
-    this.actors.clear();
-    this.onServer.delete('');
+    this.currentCase = testCase;
+    this.lastClient = undefined;
+    this.ownership.clear();
+    this.served.clear();
+    this.customSettings.clear();
+    this.assumedEffects = new EffectSet();
+    this.orphans = 'none';
+    this.constraintsAreForced = false;
+    this.deadRows = new DeadRows(this.injector, this.pristine || clearsCounters(this.session));
   }
 
-  async connect({ settings }: Login, observer = false): Promise<SharedClient> {
-    if (Object.keys(settings).some((name) => name.includes('.'))) this.spoilt = true;
-    const client = new SharedClient(this, settings, observer);
+  /** The case's transaction has been rolled back, and every prepared statement dropped. */
+  noteRollback(): void {
+    this.pristine = false;
+    this.preparedOnServer.clear();
+    this.injector.forgetPrepared();
+  }
+
+  /** A client that `onlyObserves` reads the outcome of the others' work, and does not count as a second actor. */
+  async connect({ settings }: Login, onlyObserves = false): Promise<Backend> {
+    this.admitStartup(settings);
+    const client = new SharedClient(this, settings, onlyObserves);
     this.clients.add(client);
     return client;
   }
 
-  giveUp(reason: string, statement?: Statement): void {
-    if (this.session.lost) return;
-    this.current?.onObstacle({ reason, statement: statement?.sql });
-    this.session.close();
-    this.handOver();
+  disconnect(client: SharedClient): void {
+    this.clients.delete(client);
+    if (this.turns.holder === client) this.turns.passOn();
   }
 
-  /** For what is merely slow or unsure here. */
-  preferOwnDatabase(reason: string, statement?: Statement): void {
-    if (this.current?.canFallBack) this.giveUp(reason, statement);
+  /** Whether another client has temporary objects. */
+  hidesFrom(client: Backend): boolean {
+    const state = client instanceof SharedClient ? client.state : undefined;
+    return this.ownership.hidesFrom(state);
+  }
+
+  noteOrphans(orphans: Orphans): void {
+    if (this.orphans !== 'present') this.orphans = orphans;
   }
 
   /** Waits for the client's turn, and puts its settings in force. */
-  acquire(client: SharedClient): Promise<void> | undefined {
-    if (this.holder && !this.session.lost) {
-      const turn = new Promise<void>((wake) => this.waiting.push({ client, wake }));
-      this.review();
-      return turn.then(() => this.switchTo(client));
-    }
-    this.holder = client;
+  acquire(client: SharedClient): PendingWork {
+    const waiting = this.turns.take(client);
+    if (waiting) return waiting.then(() => this.switchTo(client));
     return this.switchTo(client);
   }
 
-  /** The holder has finished a query or a pipeline, or has run out of messages. */
-  review(progressed = false): void {
-    const { holder } = this;
-    if (progressed) this.patience?.refresh();
-    if (!holder) return;
-    if (!holder.keepsTurn) this.handOver();
-    else if (this.waiting.length === 0) return;
-    else if (holder.inTransaction && !holder.working) {
-      this.giveUp(
-        'a second client acted while the first had a transaction open',
-        this.waiting[0]?.client.nextStatement(),
-      );
-    } else this.patience ??= setTimeout(() => this.losePatience(), PATIENCE_MS).unref();
+  giveUp(reason: string, statement?: ClientStatement): void {
+    if (this.session.lost) return;
+    this.currentCase?.onObstacle({ reason, statement: statement?.sql });
+    this.session.close();
+    this.turns.passOn();
   }
 
-  /** Checks what a statement is about to do against what the other clients have. */
-  admit(client: SharedClient, statement: Statement, effects: Effect[]): void {
-    if (!client.observer) {
-      this.actors.add(client);
-      if (this.hidesFrom(client))
-        this.giveUp('a second client acted while the first had temporary tables or a LISTEN', statement);
+  preferOwnDatabase(reason: string, statement?: ClientStatement): void {
+    if (this.currentCase?.canFallBack) this.giveUp(reason, statement);
+  }
+
+  preferRealCommits(reason: string, statement?: ClientStatement): void {
+    if (this.imitate && this.currentCase?.canLeaveTransaction) this.giveUp(reason, statement);
+  }
+
+  /** For what depends on all that the session has done so far. The suite's next case will likely do the same. */
+  requireNewSession(reason: string, statement?: ClientStatement): void {
+    this.tainted = true;
+    if (!this.pristine || this.ownership.hasSeveralActors) this.preferRealCommits(reason, statement);
+  }
+
+  private admitStartup(settings: Settings): void {
+    for (const name of Object.keys(settings).filter(isCustomSetting)) {
+      this.customSettings.noteMade(name, 'another client');
+      this.tainted = true;
     }
-    for (const effect of effects) {
-      if (effect === 'private') this.owners.private = client;
-      else if (effect === 'lock' || effect === 'unlock') {
-        if ((this.owners.lock ?? client) !== client) this.giveUp('two clients use advisory locks', statement);
-        if (effect === 'lock') this.owners.lock = client;
-      } else if (effect === 'identity' && this.actors.size > 1) {
-        this.giveUp('it reads a value that belongs to its session, and there are several', statement);
-      } else if (effect.startsWith('own:') && this.imitate) this.giveUp(effect.slice(4), statement);
-      // A custom setting, once named, is never unset again.
-      else if (/^(set|local):.*\./.test(effect)) this.spoilt = true;
-    }
+    if (settings.temp_buffers !== undefined) this.requireNewSession('it sets temp_buffers');
+    // It would count from the start of the case's transaction.
+    if (timeoutMsOf(settings.transaction_timeout) !== 0) this.preferRealCommits('it sets transaction_timeout');
+    if (Number.isNaN(timeoutMsOf(settings[IDLE_TIMEOUT]))) this.preferOwnDatabase(`it sets ${IDLE_TIMEOUT}`);
   }
 
-  owns(client: SharedClient): boolean {
-    return this.owners.private === client || this.owners.lock === client;
+  /** A client that is new would have no plans, and so none with a value that an earlier client has since changed. */
+  private serve(client: SharedClient): void {
+    const followsAnother = this.served.size > 0 && !this.served.has(client);
+    this.served.add(client);
+    if (followsAnother && this.traits.foldsRows) this.injector.run('discard plans');
   }
 
-  /** Frees what the end of a real session would. `client` has the turn if it owns anything. */
-  disown(client: SharedClient): void {
-    if (this.owners.private === client) {
-      for (const sql of ['discard temp', 'unlisten *']) this.backstage.run(sql);
-      delete this.owners.private;
-    }
-    if (this.owners.lock === client) {
-      this.backstage.run('select pg_catalog.pg_advisory_unlock_all()');
-      delete this.owners.lock;
-    }
-  }
+  private switchTo(client: SharedClient): PendingWork {
+    this.serve(client);
+    const { settings } = client.state;
+    const keyInForce = this.lastClient?.state.settings.key ?? NO_SETTINGS_KEY;
+    this.lastClient = client;
+    if (keyInForce === settings.key) return undefined;
 
-  leave(client: SharedClient): void {
-    this.clients.delete(client);
-    if (this.holder === client) this.handOver();
-  }
-
-  private switchTo(client: SharedClient): Promise<void> | undefined {
-    const before = this.last?.settings.key ?? '';
-    this.last = client;
-    if (before === client.settings.key) return undefined;
-    client.settings.apply(before === '');
-    return this.backstage.sync();
-  }
-
-  private handOver(): void {
-    clearTimeout(this.patience);
-    this.patience = undefined;
-    const next = this.waiting.shift();
-    this.holder = next?.client;
-    next?.wake();
-    if (this.waiting.length > 0) this.patience = setTimeout(() => this.losePatience(), PATIENCE_MS).unref();
-  }
-
-  private losePatience(): void {
-    const statement = this.waiting[0]?.client.nextStatement();
-    const stalled = this.holder?.copying || (!this.holder?.working && this.session.idle);
-    if (stalled) this.giveUp('a second client acted while the first was reading a cursor or copying', statement);
-    else this.preferOwnDatabase('a second client acted during a long statement of the first', statement);
-    this.patience?.refresh();
+    if (keyInForce === NO_SETTINGS_KEY) settings.applyOverCase();
+    else settings.applyAfresh();
+    return this.injector.sync();
   }
 }

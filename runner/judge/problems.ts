@@ -1,46 +1,86 @@
 import { renderDump } from '../dumps/render-dump.js';
 import { shapeDump } from '../dumps/shape-dump.js';
 import { countLines } from '../dumps/stored-text.js';
-import { diffsAsText } from '../report/describe-diff.js';
-import { plural } from '../report/plural.js';
-import type { Problem, ProblemKind } from '../report/report.js';
-import type { Violation } from '../run/execution.js';
-import type { Discrepancy } from './compare-files.js';
+import type { Violation } from '../model/execution.js';
+import type { Problem, ProblemKind } from '../model/report.js';
+import { plural } from '../system/plural.js';
+import type { Baseline } from './baseline.js';
+import { diffsAsText } from './describe-diff.js';
 import { clip, detached } from './diff/excerpt.js';
+import type { Discrepancy } from './discrepancies.js';
 
 const MAX_MESSAGE = 8000;
 const PREVIEW_LINES = 11;
 const PREVIEW_WIDTH = 300;
 
-/** A problem that is not about a stored file. Of a very long message, the start and the end are kept. */
-export function problem(kind: ProblemKind, text: string, stage: string | null = null): Problem {
+/** Of a very long message, the start and the end. */
+function abridged(message: string): string {
+  if (message.length <= MAX_MESSAGE) return message;
   const half = MAX_MESSAGE / 2;
-  const message = text.length > MAX_MESSAGE ? detached(`${text.slice(0, half)}\n…\n${text.slice(-half)}`) : text;
-  return { kind, stage, message, file: null, line: null, saved: null, diffs: [] };
+  return detached(`${message.slice(0, half)}\n…\n${message.slice(-half)}`);
+}
+
+/** A problem that is not about the baseline. */
+export function problem(kind: ProblemKind, message: string, stage: string | null = null): Problem {
+  return { kind, stage, message: abridged(message), file: null, line: null, saved: null, diffs: [] };
 }
 
 /** The first lines of a dump, indented. */
 function preview(text: string): string {
   const total = countLines(text);
-  const lines = text.split('\n', Math.min(total, PREVIEW_LINES)).map((line) => clip(line, PREVIEW_WIDTH));
-  if (total > lines.length) lines.push(`… and ${plural(total - lines.length, 'more line')}`);
+  const shown = Math.min(total, PREVIEW_LINES);
+  const lines = text.split('\n', shown).map((line) => clip(line, PREVIEW_WIDTH));
+  if (total > shown) lines.push(`… and ${plural(total - shown, 'more line')}`);
   return detached(lines.map((line) => `  ${line}`).join('\n'));
 }
 
 export function violationProblem({ invariant, evidence }: Violation): Problem {
   const { text } = renderDump(invariant, [shapeDump(evidence, {})]);
-  const rows = evidence.kind === 'table' ? ` by ${plural(evidence.rows.length, 'row')}` : '';
-  return problem('invariant', `The invariant "${invariant}" is broken${rows}:\n${preview(text)}`, invariant);
+  const byRows = evidence.kind === 'table' ? ` by ${plural(evidence.rows.length, 'row')}` : '';
+  return problem('invariant', `The invariant "${invariant}" is broken${byRows}:\n${preview(text)}`, invariant);
 }
 
-function messageOf({ kind, stage, file, fresh, diffs }: Discrepancy): string {
-  if (kind === 'mismatch') return diffsAsText(diffs, (line) => `${file}:${line}`);
-  if (kind === 'missing') return `${file} does not exist yet. It would hold:\n${preview(fresh ?? '')}`;
-  return `${file} is stale: ${stage === null ? 'the case has no result' : 'no such stage was dumped'}.`;
+function messageAgainstFiles({ kind, stage, file, fresh, diffs }: Discrepancy): string {
+  switch (kind) {
+    case 'mismatch':
+      return diffsAsText(diffs, (line) => `${file}:${line}`);
+    case 'missing':
+      return `${file} does not exist yet. It would hold:\n${preview(fresh ?? '')}`;
+    case 'stale':
+      if (stage === null) return `${file} is stale: the case has no result.`;
+      return `${file} is stale: no such stage was dumped.`;
+  }
 }
 
-export function discrepancyProblem(discrepancy: Discrepancy, saved: string | null): Problem {
-  const { kind, stage, file, diffs } = discrepancy;
+function messageAgainstExecution({ kind, stage, fresh, diffs }: Discrepancy): string {
+  const name = stage ?? 'result';
+  switch (kind) {
+    case 'mismatch':
+      return diffsAsText(diffs, (line) => `${name}, line ${line}`);
+    case 'missing':
+      return `Only this run dumped ${name}:\n${preview(fresh ?? '')}`;
+    case 'stale':
+      return `Only the other run dumped ${name}.`;
+  }
+}
+
+/** Against another execution a problem names no file, since none holds what it was compared with. */
+function problemWithoutOrigin(discrepancy: Discrepancy, against: Baseline['source'], saved: string | null): Problem {
+  const { kind, file, diffs } = discrepancy;
+  const stage = discrepancy.stage ?? 'result';
+  if (against === 'execution') {
+    return { kind, stage, message: messageAgainstExecution(discrepancy), file: null, line: null, saved, diffs };
+  }
   const line = diffs[0]?.line ?? null;
-  return { kind, stage: stage ?? 'result', message: messageOf(discrepancy), file, line, saved, diffs };
+  return { kind, stage, message: messageAgainstFiles(discrepancy), file, line, saved, diffs };
+}
+
+export function discrepancyProblem(
+  discrepancy: Discrepancy,
+  against: Baseline['source'],
+  saved: string | null,
+): Problem {
+  const { origin } = discrepancy;
+  const found = problemWithoutOrigin(discrepancy, against, saved);
+  return origin ? { ...found, origin } : found;
 }

@@ -1,59 +1,44 @@
-import type { Dump } from '../dumps/dump.js';
 import type { RenderedResult } from '../dumps/golden-file.js';
-import { relabelTables } from '../dumps/relabel.js';
+import { relabelDumps } from '../dumps/relabel.js';
 import { type Rendered, renderDump } from '../dumps/render-dump.js';
 import { shapeDump } from '../dumps/shape-dump.js';
-import type { Execution } from '../run/execution.js';
-import { suggest } from '../suggest.js';
-import type { CompareOptions } from '../suite/definition.js';
-import type { Suite } from '../suite/suite.js';
+import type { Execution } from '../model/execution.js';
+import type { Suite } from '../model/suite.js';
+import { optionsFor } from './compare-options.js';
+import { type NamedDumps, warnOfIdleOptions } from './idle-options.js';
 
-type Compare = Suite['compare'];
+export interface RenderedStage {
+  name: string;
+  rendered: Rendered;
+}
 
 export interface RenderedExecution {
-  stages: { name: string; rendered: Rendered }[];
+  stages: RenderedStage[];
   results: RenderedResult[];
+  /** What its labels are called, such as `uuid` for `<uuid 1>`. */
+  labelNames: string[];
   /** Options that name a column which is not there. */
   warnings: string[];
 }
 
-const ownOptions = (compare: Compare, name: string) => (Object.hasOwn(compare, name) ? compare[name] : undefined);
-
-function unknownColumns(name: string, options: CompareOptions, dumps: readonly Dump[]): string[] {
-  const columns = new Set(dumps.flatMap((dump) => (dump.kind === 'table' ? dump.columns : [])));
-  const { key = [], omit = [], relabel = [], tolerance = {} } = options;
-  const named = Object.entries({ key, omit, relabel, tolerance: Object.keys(tolerance) });
-  if (columns.size === 0) {
-    const [option] = named.find(([, names]) => names.length > 0) ?? [];
-    if (!option || dumps.every((dump) => dump.kind === 'text' && dump.text === '[]')) return [];
-    return [`compare.${name}.${option} has no effect on text or JSON. Dump an array of plain objects, or use scrub.`];
-  }
-  return named.flatMap(([option, names]) =>
-    names
-      .filter((column) => !columns.has(column))
-      .map(
-        (column) => `compare.${name}.${option} names "${column}", which is not a column.${suggest(column, columns)}`,
-      ),
-  );
-}
+type Dumped = Pick<Execution, 'stages' | 'results' | 'givenUuids'>;
 
 /** An execution's stages and results as their files would hold them. Throws a SetupError if one is too large. */
-export function renderExecution(execution: Pick<Execution, 'stages' | 'results'>, compare: Compare): RenderedExecution {
-  const warnings: string[] = [];
-  const shape = (name: string, dumps: readonly Dump[]) => {
-    const own = ownOptions(compare, name);
-    if (own && name !== '*') warnings.push(...unknownColumns(name, own, dumps));
-    const given = Object.entries(own ?? {}).filter(([, value]) => value !== undefined);
-    const options = { ...ownOptions(compare, '*'), ...Object.fromEntries(given) };
-    return dumps.map((dump) => shapeDump(dump, options));
-  };
-  const stages = execution.stages.map(({ name, parts }) => ({ name, parts: shape(name, parts) }));
-  const results = execution.results.map(({ name, dump }) => ({ name, parts: shape(name ?? 'result', [dump]) }));
-  const tables = [...stages, ...results].flatMap(({ parts }) => parts.filter((part) => part.kind === 'table'));
-  relabelTables(tables.filter(({ hidden }) => hidden.length > 0));
+export function renderExecution({ stages, results, givenUuids }: Dumped, compare: Suite['compare']): RenderedExecution {
+  const ofResults = results.map(({ name, dump }) => ({ name: name ?? 'result', parts: [dump] }));
+  const everyDump: NamedDumps[] = [...stages, ...ofResults];
+  const shaped = everyDump.map(({ name, parts }) => {
+    const shaping = { ...optionsFor(compare, name), givenUuids };
+    return { name, parts: parts.map((part) => shapeDump(part, shaping)) };
+  });
+  const labelNames = relabelDumps(shaped.flatMap(({ parts }) => parts));
+
+  const rendered = shaped.map(({ name, parts }) => ({ name, rendered: renderDump(name, parts) }));
+  const renderedResults = rendered.slice(stages.length);
   return {
-    stages: stages.map(({ name, parts }) => ({ name, rendered: renderDump(name, parts) })),
-    results: results.map(({ name, parts }) => ({ name, rendered: renderDump(name ?? 'result', parts) })),
-    warnings,
+    stages: rendered.slice(0, stages.length),
+    results: renderedResults.map((result, index) => ({ ...result, name: results[index]?.name ?? null })),
+    labelNames,
+    warnings: warnOfIdleOptions(compare, everyDump),
   };
 }

@@ -1,4 +1,4 @@
-import type { Cell } from '../dumps/dump.js';
+import type { Cell } from '../model/dump.js';
 
 export type CatalogQuery = (sql: string) => Promise<Cell[][]>;
 

@@ -3,6 +3,8 @@ export interface Catalog {
   tables: Table[];
   foreignKeys: ForeignKey[];
   sequences: Sequence[];
+  /** Those of a table come before those of its heirs. */
+  unvalidatedChecks: UnvalidatedCheck[];
   /** In an order in which they can be refreshed. */
   materializedViews: MaterializedView[];
   /** Names such as `app.tenant` that functions set. The server lists them nowhere. */
@@ -40,6 +42,8 @@ export interface Column {
   name: string;
   /** As `format_type` gives it: safe in a cast. */
   type: string;
+  /** Likewise, but after domains: a cast to it takes the stored values that a domain's NOT VALID check would refuse. */
+  plainType: string;
   /** `pg_type.typname` after domains, and for an array of its element: `int4`, `varchar`, `jsonb`, `citext`. */
   baseType: string;
   /** `pg_type.typcategory` of that base type: N number, S string, D date or time, E enum, R range, B boolean… */
@@ -69,8 +73,21 @@ export interface ForeignKey {
   parent: string;
   parentColumns: string[];
   matchFull: boolean;
+  /** Whether its last column is a PERIOD, which the parents' ranges must cover together. */
+  temporal: boolean;
   /** False for NOT VALID. */
   validated: boolean;
+  /** What follows `ADD CONSTRAINT name`. */
+  definition: string;
+}
+
+/** A CHECK or NOT NULL constraint that is NOT VALID: it binds new rows, and not those that were there before it. */
+export interface UnvalidatedCheck {
+  name: string;
+  /** What follows `ALTER`: `table public.items` or `domain public.price`. */
+  owner: string;
+  /** Null for a domain's. */
+  table: string | null;
   /** What follows `ADD CONSTRAINT name`. */
   definition: string;
 }
@@ -90,6 +107,8 @@ export interface SequenceColumn {
   column: string;
   /** For a text column, what stands before the number, such as `INV-`. Null for a column of numbers. */
   prefix: string | null;
+  /** Set for a text column whose prefix is not known: its number is the digits at its end. */
+  afterAnyText?: true;
 }
 
 export interface MaterializedView {

@@ -1,164 +1,99 @@
+import type { Cell } from '../model/dump.js';
 import { applyEdits, type Edit } from '../sql/edits.js';
-import { contentOf, is, isIdentifier, scan, type Token } from '../sql/scan.js';
+import { quoteText } from '../sql/quote.js';
 import { splitStatements } from '../sql/split.js';
+import { SqlError } from '../wire/sql-error.js';
+import { type CodeEditor, certainEdits, editsThroughout } from './clock/code-edits.js';
+import { questionsOf, type Settled } from './clock/questions.js';
+import { restoreTextCasts } from './clock/text-casts.js';
+import { mayReadClock } from './clock/words.js';
 
-const MAY_READ_CLOCK =
-  /now|current_(?:date|time)|localtime|_timestamp|timeofday|\bage\b|today|tomorrow|yesterday|goldstage/i;
-const KEYWORDS = new Set(['current_date', 'current_time', 'current_timestamp', 'localtime', 'localtimestamp']);
-const FUNCTIONS = new Set(['now', 'transaction_timestamp', 'statement_timestamp', 'clock_timestamp', 'timeofday']);
-const TIME_TYPES = new Set(['date', 'time', 'timetz', 'timestamp', 'timestamptz']);
-const MOMENTS = new Map([
-  ['now', '_goldstage.now()'],
-  ['today', '_goldstage."current_date"()'],
-  ['tomorrow', '(_goldstage."current_date"() + 1)'],
-  ['yesterday', '(_goldstage."current_date"() - 1)'],
-]);
-const LOOKS_LIKE_SQL =
-  /\bgoldstage\.dump\(|^\s*(select\s|insert\s+into\s|update\s+\S+\s+set\s|delete\s+from\s|create\s[^;]*?\btable\s|with\s+\w+\s+as\s)/i;
-/** Words after which a name is being declared, not called. */
-const DECLARES = new Set(['function', 'procedure', 'table', 'view', 'into', 'references', 'exists', 'type', 'call']);
+const REWRITTEN_KEYWORD = /_goldstage\."(current_\w+|localtime\w*)"(\(\))?/g;
+const SCHEMA_OF_FUNCTION = /_goldstage\.(?=(now|\w+_timestamp|timeofday|age)\()/g;
+const EXECUTED_TEXT = /_goldstage\.rewritten\(\((.*?)\)::pg_catalog\.text\)/gs;
 
-function hasOneArgument(tokens: Token[], open: number): boolean {
-  let depth = 0;
-  for (const token of tokens.slice(open)) {
-    if (is(token, '(') || is(token, '[')) depth++;
-    else if (is(token, ')') || is(token, ']')) depth--;
-    else if (depth === 1 && is(token, ',')) return false;
-    if (depth === 0) return true;
-  }
-  return false;
+/** How to rewrite one text. */
+export interface ClockPlan {
+  /** A query for what only the database can tell, if anything is open. */
+  question: string | undefined;
+  /** Takes the rows that `question` gave; with none, what was open stays as it is written. */
+  settle(rows: Cell[][]): Settled;
 }
 
-/** The replacements keep the names that PostgreSQL gives their columns: `select current_date` is still `current_date`. */
-function callEdit(tokens: Token[], index: number): Edit | undefined {
-  const [qualifier, before, token, after] = [tokens[index - 2], tokens[index - 1], tokens[index], tokens[index + 1]];
-  if (!isIdentifier(token)) return;
-  if (token.text === 'goldstage' && is(after, '.') && tokens[index + 2]?.text === 'dump' && !is(before, 'function')) {
-    return { start: token.start, end: token.end, text: '_goldstage' };
-  }
-  if (token.kind === 'word' && KEYWORDS.has(token.text)) {
-    if (is(before, '.') || is(before, 'as')) return;
-    return { start: token.start, end: token.end, text: `_goldstage."${token.text}"${is(after, '(') ? '' : '()'}` };
-  }
-  if (!is(after, '(') || (before?.kind === 'word' && DECLARES.has(before.text))) return;
-  const reads =
-    token.text === 'age' ? hasOneArgument(tokens, index + 1) : FUNCTIONS.has(token.text) && is(tokens[index + 2], ')');
-  if (!reads) return;
-  if (!is(before, '.')) return { start: token.start, end: token.end, text: `_goldstage.${token.text}` };
-  if (qualifier?.text === 'pg_catalog')
-    return { start: qualifier.start, end: token.end, text: `_goldstage.${token.text}` };
+/** Runs a query in the database that the rewritten SQL is for. */
+export type AskDatabase = (sql: string) => Promise<{ rows: Cell[][] }>;
+
+const NOTHING_TO_DO: Settled = { edits: [], doubts: [] };
+
+function editsOf(sql: string, editor: CodeEditor): Edit[] {
+  if (!mayReadClock(sql)) return [];
+  return splitStatements(sql).flatMap(({ tokens }) => editsThroughout({ text: sql, tokens }, editor));
 }
 
-/** `'now'::timestamp`, `cast('today' as date)`, `date 'today'`, and old dumps' `('now'::text)::date`. */
-function literalEdit(tokens: Token[], index: number): Edit | undefined {
-  const token = tokens[index];
-  const moment = token && token.text.length < 16 && MOMENTS.get(contentOf(token).toLowerCase());
-  if (!token || !moment) return;
-  const ahead = tokens.slice(index + 1, index + 6);
-  const isTime = (type: Token | undefined) => type?.kind === 'word' && TIME_TYPES.has(type.text);
-  if ((is(ahead[0], '::') || (is(ahead[0], 'as') && is(tokens[index - 2], 'cast'))) && isTime(ahead[1])) {
-    return { start: token.start, end: token.end, text: moment };
-  }
-  const viaText = ahead.slice(0, 4).map((next) => next.text);
-  if (
-    ahead[1] &&
-    viaText.join(' ').replace(' )', '').startsWith(':: text ::') &&
-    isTime(ahead[is(ahead[2], ')') ? 4 : 3])
-  ) {
-    return { start: token.start, end: ahead[1].end, text: moment };
-  }
-  const spelt = is(tokens[index - 1], 'zone') && !is(tokens[index - 3], 'at') ? 4 : 1;
-  const type = tokens.slice(Math.max(0, index - spelt), index);
-  if (type[0] && isTime(type[0])) {
-    return {
-      start: type[0].start,
-      end: token.end,
-      text: `cast(${moment} as ${type.map((word) => word.text).join(' ')})`,
-    };
-  }
-}
-
-/** Rewrites the code in a string. Dollar quotes keep their offsets, so only they give edits of their own. */
-function stringEdits(token: Token): Edit[] {
-  const code = contentOf(token);
-  const edits = MAY_READ_CLOCK.test(code) ? codeEdits(scan(code), true) : [];
-  if (edits.length === 0) return [];
-  if (token.text[0] === '$') {
-    const offset = token.start + token.text.indexOf('$', 1) + 1;
-    return edits.map((edit) => ({ ...edit, start: edit.start + offset, end: edit.end + offset }));
-  }
-  if (token.text[0] === "'") {
-    return [{ start: token.start, end: token.end, text: `'${applyEdits(code, edits).replaceAll("'", "''")}'` }];
-  }
-  // In an E string, edit the text as written: its escapes must stay as they are.
-  const written = codeEdits(
-    scan(
-      token.text
-        .slice(2, -1)
-        .replace(/\\[nrt]/g, '  ')
-        .replace(/\\'/g, "''")
-        .replaceAll("''", "' "),
-    ),
-    false,
-  );
-  const plain = written.filter((edit) => !token.text.slice(edit.start + 2, edit.end + 2).includes("'"));
-  return plain.map((edit) => ({ ...edit, start: edit.start + token.start + 2, end: edit.end + token.start + 2 }));
-}
-
-/** In a routine's body, a string is code too when EXECUTE runs it or it reads as a statement. */
-function codeEdits(tokens: Token[], inBody: boolean): Edit[] {
-  const edits: Edit[] = [];
-  let executing = false;
-  let raising = false;
-  tokens.forEach((token, index) => {
-    if (is(token, 'execute')) executing = true;
-    else if (is(token, 'raise')) raising = true;
-    else if (is(token, ';') || is(token, 'using') || is(token, 'loop')) executing = raising = false;
-    const edit = token.kind === 'string' ? literalEdit(tokens, index) : callEdit(tokens, index);
-    const quoted = /^quote_(literal|nullable)$/.test(tokens[index - 2]?.text ?? '');
-    if (edit) edits.push(edit);
-    else if (
-      token.kind === 'string' &&
-      inBody &&
-      !raising &&
-      !quoted &&
-      (executing || LOOKS_LIKE_SQL.test(contentOf(token)))
-    ) {
-      edits.push(...stringEdits(token));
-    }
-  });
-  return edits;
-}
-
-/** The body of a DO block, a function or a procedure, if it is in SQL or PL/pgSQL. */
-export function routineBody(tokens: Token[]): Token | undefined {
-  const anonymous = is(tokens[0], 'do');
-  const kind = tokens[is(tokens[1], 'or') ? 3 : 1];
-  if (!anonymous && !(is(tokens[0], 'create') && (is(kind, 'function') || is(kind, 'procedure')))) return;
-  const language = tokens.findLast((_, index) => is(tokens[index - 1], 'language'));
-  if (language && !/^'?(sql|plpgsql)'?$/i.test(language.text)) return;
-  return tokens.find(
-    (token, index) => token.kind === 'string' && token !== language && (anonymous || is(tokens[index - 1], 'as')),
-  );
-}
-
-/** The edits that make every reading of the clock in `sql` a call to the function of that name in schema _goldstage. */
-export function clockEdits(sql: string): Edit[] {
-  if (!MAY_READ_CLOCK.test(sql)) return [];
-  return splitStatements(sql).flatMap(({ tokens }) => {
-    const body = routineBody(tokens);
-    return [...codeEdits(tokens, false), ...(body ? stringEdits(body) : [])].sort((a, b) => a.start - b.start);
-  });
-}
-
+/**
+ * Makes each reading of the clock that the text alone shows a call to schema _goldstage. Rewriting a text twice changes
+ * nothing more. Where there is a session to ask, `settleClock` does better.
+ */
 export function rewriteClock(sql: string): string {
-  return applyEdits(sql, clockEdits(sql));
+  return applyEdits(sql, editsOf(sql, certainEdits));
+}
+
+/** Has the session tell goldstage of a doubt, if its clock is frozen. */
+export function reportDoubtSql(place: string, doubt: string): string {
+  return `select _goldstage.doubt(${quoteText(doubt)}, ${quoteText(place)})`;
+}
+
+/** `triggerTable` is for a trigger's function. */
+export function planClock(sql: string, triggerTable?: string): ClockPlan {
+  const asked: string[] = [];
+  const certain = editsOf(sql, (code) => {
+    asked.push(...questionsOf(code, triggerTable).map((question) => `(${question.sql})::text`));
+    return certainEdits(code);
+  });
+  if (certain.length + asked.length === 0) return { question: undefined, settle: () => NOTHING_TO_DO };
+  if (asked.length === 0) return { question: undefined, settle: () => ({ edits: certain, doubts: [] }) };
+
+  /** Meets the same questions again, in the same order. */
+  function settle(rows: Cell[][]): Settled {
+    const doubts: string[] = [];
+    let answered = 0;
+    const edits = editsOf(sql, (code) => {
+      const settled = questionsOf(code, triggerTable).map((question) => question.settle(rows[answered++]?.[0] ?? null));
+      doubts.push(...settled.flatMap((part) => part.doubts));
+      return [...certainEdits(code), ...settled.flatMap((part) => part.edits)];
+    });
+    return { edits, doubts };
+  }
+  return { question: `select pg_catalog.unnest(array[${asked.join(', ')}])`, settle };
+}
+
+/** Where the server refuses the question, as in a failed transaction, the statement itself will tell why. */
+async function answerTo(question: string, ask: AskDatabase): Promise<Cell[][]> {
+  try {
+    return (await ask(question)).rows;
+  } catch (error) {
+    if (error instanceof SqlError) return [];
+    throw error;
+  }
+}
+
+/** As `rewriteClock`, and also for what takes its meaning from the schema, such as an untyped `'today'`. */
+export async function settleClock(
+  sql: string,
+  ask: AskDatabase,
+  triggerTable?: string,
+): Promise<{ sql: string; doubts: string[] }> {
+  const { question, settle } = planClock(sql, triggerTable);
+  const rows = question ? await answerTo(question, ask) : [];
+  const { edits, doubts } = settle(rows);
+  return { sql: applyEdits(sql, edits), doubts };
 }
 
 /** Puts back the user's words in a message that quotes rewritten code. */
 export function restoreClock(text: string): string {
-  return text
+  return restoreTextCasts(text)
     .replaceAll('_goldstage.dump', 'goldstage.dump')
-    .replace(/_goldstage\."(current_\w+|localtime\w*)"(\(\))?/g, '$1')
-    .replace(/_goldstage\.(?=(now|\w+_timestamp|timeofday|age)\()/g, '');
+    .replace(EXECUTED_TEXT, '$1')
+    .replace(REWRITTEN_KEYWORD, '$1')
+    .replace(SCHEMA_OF_FUNCTION, '');
 }

@@ -1,6 +1,6 @@
 import { is, isIdentifier, scan } from '../sql/scan.js';
-import { suggest } from '../suggest.js';
 import { groupBy } from '../system/group-by.js';
+import { suggest } from '../system/suggest.js';
 import type { Catalog, Table } from './catalog.js';
 
 /** `problem` is whole sentences, with a suggestion where there is one. */
@@ -15,8 +15,10 @@ export function looseName(name: string): string {
 /** The parts of a dotted name as SQL reads it, or null if SQL would not. */
 export function nameParts(name: string): string[] | null {
   const tokens = scan(name);
-  const wellFormed = tokens.every((token, at) => (at % 2 ? is(token, '.') : isIdentifier(token)));
-  return wellFormed && tokens.length % 2 === 1 ? tokens.filter(isIdentifier).map((token) => token.text) : null;
+  const alternates = tokens.every((token, at) => (at % 2 === 0 ? isIdentifier(token) : is(token, '.')));
+  const endsInName = tokens.length % 2 === 1;
+  if (!alternates || !endsInName) return null;
+  return tokens.filter(isIdentifier).map((token) => token.text);
 }
 
 /** A table's name for a message. */
@@ -41,7 +43,8 @@ function matching(catalog: Catalog, parts: string[], spell: (name: string) => st
   if (more.length > 0) return [];
   const named = tablesNamedLike(catalog, name).filter((table) => spell(table.name) === spell(name));
   if (schema !== undefined) return named.filter((table) => spell(table.schema) === spell(schema));
-  return named.some((table) => table.visible) ? named.filter((table) => table.visible) : named;
+  const onSearchPath = named.filter((table) => table.visible);
+  return onSearchPath.length > 0 ? onSearchPath : named;
 }
 
 /** Tries each reading of a name (`[table]` or `[schema, table]`) exactly, then in any case, then loosely. */
@@ -62,6 +65,9 @@ export function findTableByParts(catalog: Catalog, written: string, readings: st
 /** Finds `items`, `erp.items`, `"Sales Dept"."Order"` or `Sales Dept.Order`; a bare name also off the search path. */
 export function findTable(catalog: Catalog, name: string): TableLookup {
   const asSql = nameParts(name);
-  const literal = name.includes('"') && asSql ? [] : [name.split('.'), [name]];
-  return findTableByParts(catalog, name, asSql ? [...literal, asSql] : literal);
+  const isQuotedSql = asSql !== null && name.includes('"');
+  const readings: string[][] = [];
+  if (!isQuotedSql) readings.push(name.split('.'), [name]);
+  if (asSql) readings.push(asSql);
+  return findTableByParts(catalog, name, readings);
 }

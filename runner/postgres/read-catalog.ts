@@ -4,6 +4,7 @@ import { type CatalogQuery, columnNames, RELATIONS, select } from './catalog-que
 import { readColumns } from './read-columns.js';
 import { readMaterializedViews } from './read-materialized-views.js';
 import { readSequences } from './read-sequences.js';
+import { readUnvalidatedChecks } from './read-unvalidated.js';
 
 type TableRow = Omit<Table, 'columns' | 'primaryKey' | 'uniqueKeys' | 'deferrableKeys' | 'partitionOf'> & {
   isPartition: boolean;
@@ -43,7 +44,8 @@ const FOREIGN_KEYS = `
   select c.conname as name, r.id as "table", ${columnNames('c.conrelid', 'c.conkey')} as columns,
     (pg_identify_object('pg_class'::regclass, c.confrelid, 0)).identity as parent,
     ${columnNames('c.confrelid', 'c.confkey')} as "parentColumns",
-    c.confmatchtype = 'f' as "matchFull", c.convalidated as validated, pg_get_constraintdef(c.oid) as definition
+    c.confmatchtype = 'f' as "matchFull", c.convalidated as validated, pg_get_constraintdef(c.oid) as definition,
+    coalesce((to_jsonb(c) ->> 'conperiod')::boolean, false) as temporal
   from pg_constraint c join ${RELATIONS} r on r.oid = c.conrelid
   where c.contype = 'f' and c.conparentid = 0 order by r.id collate "C", c.conname`;
 
@@ -53,6 +55,15 @@ const CUSTOM_SETTINGS = `
     '(?:set_config[[:space:]]*[(][[:space:]]*''+|set[[:space:]]+(?:local[[:space:]]+|session[[:space:]]+)?)([[:alpha:]_][[:alnum:]_]*[.][[:alpha:]_][[:alnum:]_.]*)',
     'gi') found
   where pronamespace::regnamespace::text not in ('pg_catalog', 'information_schema', '_goldstage') order by 1`;
+
+/** A partitioned table has no file of its own, and holds what its partitions do. */
+function markFilledParents(tables: Table[]): void {
+  const byId = new Map(tables.map((table) => [table.id, table]));
+  const parentOf = (table: Table) => byId.get(table.partitionOf ?? '');
+  for (const table of tables.filter(({ mayHoldRows }) => mayHoldRows)) {
+    for (let parent = parentOf(table); parent; parent = parentOf(parent)) parent.mayHoldRows = true;
+  }
+}
 
 async function readTables(query: CatalogQuery): Promise<Table[]> {
   const columns = await readColumns(query);
@@ -69,10 +80,7 @@ async function readTables(query: CatalogQuery): Promise<Table[]> {
       deferrableKeys: keys.filter((key) => key.deferrable).map((key) => key.columns),
     };
   });
-  const byId = new Map(tables.map((table) => [table.id, table]));
-  for (const table of tables.filter(({ mayHoldRows }) => mayHoldRows)) {
-    for (let up = byId.get(table.partitionOf ?? ''); up; up = byId.get(up.partitionOf ?? '')) up.mayHoldRows = true;
-  }
+  markFilledParents(tables);
   return tables;
 }
 
@@ -83,6 +91,14 @@ export async function readCatalog(query: CatalogQuery): Promise<Catalog> {
   return {
     tables,
     foreignKeys: (await select<ForeignKey>(query, FOREIGN_KEYS)).filter((key) => ids.has(key.parent)),
+    unvalidatedChecks: await readUnvalidatedChecks(query),
+    ...(await readFromRoutines(query, tables)),
+  };
+}
+
+/** The parts of a catalog that may change with the body of a routine. */
+export async function readFromRoutines(query: CatalogQuery, tables: Table[]) {
+  return {
     sequences: await readSequences(query, tables),
     materializedViews: await readMaterializedViews(query),
     customSettings: (await select<{ name: string }>(query, CUSTOM_SETTINGS)).map(({ name }) => name),

@@ -9,6 +9,8 @@ interface TypeRow {
   category: string;
   /** Of a domain. */
   base: string | null;
+  /** The same, as `format_type` gives it. */
+  baseInCast: string | null;
   /** Of an array. */
   element: string | null;
   modifier: number;
@@ -30,6 +32,7 @@ const TYPES = `
     union
     select greatest(t.typbasetype, case t.typtype when 'b' then t.typelem end) from used join pg_type t using (oid))
   select t.oid, t.typname as name, t.typcategory as category, nullif(t.typbasetype, 0) as base,
+    format_type(nullif(t.typbasetype, 0), t.typtypmod) as "baseInCast",
     case when t.typcategory = 'A' then nullif(t.typelem, 0) end as element,
     t.typtypmod as modifier, t.typnotnull as "notNull", pg_get_expr(t.typdefaultbin, 0) as "default",
     array(select pg_get_expr(conbin, 0) from pg_constraint where contypid = t.oid and contype = 'c' order by conname)
@@ -49,29 +52,68 @@ const COLUMNS = `
   left join pg_attrdef d on d.adrelid = r.oid and d.adnum = a.attnum
   where r.relkind in ('r', 'p') order by r.oid, a.attnum`;
 
-/** The scale is the low 11 bits, signed, after the 4 that every modifier adds. */
-const scaleOf = (modifier: number) => (((modifier - 4) & 0x7ff) ^ 0x400) - 0x400;
+/** What PostgreSQL adds to the length or precision in a type modifier. */
+const MODIFIER_OFFSET = 4;
+
+/** The scale is the low 11 bits, signed. */
+function scaleOf(modifier: number): number {
+  const bits = (modifier - MODIFIER_OFFSET) & 0x7ff;
+  return (bits ^ 0x400) - 0x400;
+}
+
+/** A type, then what it is a domain over or an array of, and so on down to a plain type. */
+function layersOf(oid: string, types: Map<string, TypeRow>): TypeRow[] {
+  const layers: TypeRow[] = [];
+  let type = types.get(oid);
+  while (type) {
+    layers.push(type);
+    type = types.get(type.base ?? type.element ?? '');
+  }
+  return layers;
+}
+
+function plainTypeOf(row: ColumnRow, layers: TypeRow[]): string {
+  const lastDomain = layers.findLastIndex((type) => type.base !== null);
+  const base = layers[lastDomain]?.baseInCast;
+  if (!base) return row.type;
+  const arrays = layers.filter((type) => type.base === null && type.element !== null);
+  // An array of arrays can only be spelt through the domain between them.
+  if (arrays.length > 1) return row.type;
+  const isArrayOfDomain = arrays.some((type) => layers.indexOf(type) < lastDomain);
+  return isArrayOfDomain ? `${base}[]` : base;
+}
+
+function defaultOf(row: ColumnRow, type: TypeRow | undefined): string | null {
+  if (row.default !== null) return row.default;
+  if (row.identity) return `nextval(${quoteText(row.identity)}::regclass)`;
+  return type?.default ?? null;
+}
 
 function toColumn(row: ColumnRow, types: Map<string, TypeRow>): Column {
-  const layers: TypeRow[] = [];
-  for (let type = types.get(row.oid); type; type = types.get(type.base ?? type.element ?? '')) layers.push(type);
-  const reported = layers.findIndex((type) => type.base === null);
-  const baseType = layers.at(-1)?.name ?? 'text';
+  const layers = layersOf(row.oid, types);
+  // A server describes a column of a domain by the first type under it that is no domain.
+  const domainCount = layers.findIndex((type) => type.base === null);
+  const domains = layers.slice(0, domainCount);
+  const innermost = layers.at(-1);
+  const baseType = innermost?.name ?? 'text';
   const modifier = [row, ...layers].find((layer) => layer.modifier >= 0)?.modifier;
-  const fallback = row.identity ? `nextval(${quoteText(row.identity)}::regclass)` : (layers[0]?.default ?? null);
+  const hasLength = modifier !== undefined && (baseType === 'varchar' || baseType === 'bpchar');
+  const hasScale = modifier !== undefined && baseType === 'numeric';
+  const defaultValue = defaultOf(row, layers[0]);
   return {
     name: row.name,
     type: row.type,
+    plainType: plainTypeOf(row, layers),
     baseType,
-    category: layers.at(-1)?.category ?? 'U',
+    category: innermost?.category ?? 'U',
     array: layers.some((type) => type.element !== null),
-    notNull: row.notNull || layers.slice(0, reported).some((type) => type.notNull),
-    hasDefault: (row.default ?? fallback) !== null,
-    default: row.default ?? fallback,
-    typeOid: Number(layers[reported]?.oid ?? row.oid),
+    notNull: row.notNull || domains.some((domain) => domain.notNull),
+    hasDefault: defaultValue !== null,
+    default: defaultValue,
+    typeOid: Number(layers[domainCount]?.oid ?? row.oid),
     generated: row.generated,
-    maxLength: modifier !== undefined && ['varchar', 'bpchar'].includes(baseType) ? modifier - 4 : null,
-    scale: modifier !== undefined && baseType === 'numeric' ? scaleOf(modifier) : null,
+    maxLength: hasLength ? modifier - MODIFIER_OFFSET : null,
+    scale: hasScale ? scaleOf(modifier) : null,
     domainChecks: layers.flatMap((type) => type.checks),
   };
 }

@@ -1,10 +1,11 @@
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Environment } from '../model/project.js';
+import type { RunReport } from '../model/report.js';
+import { terminalText } from '../system/terminal-text.js';
 import { markupText } from './markup-text.js';
 import { pageData } from './page-data.js';
-import type { RunReport } from './report.js';
-import { terminalText } from './terminal-text.js';
 
 const PAGE = join(__dirname, 'page');
 
@@ -32,18 +33,19 @@ function embeddedJson(value: unknown): string {
   return json.replaceAll('<', '\\u003c');
 }
 
-const hashOf = (source: string) => `'sha256-${createHash('sha256').update(source).digest('base64')}'`;
+/** How a Content-Security-Policy names an inline script or style. */
+export const policyHashOf = (source: string) => `'sha256-${createHash('sha256').update(source).digest('base64')}'`;
 
 /** One page that needs no other file. Its policy lets nothing run or load but its own script and styles. */
-export function htmlReport(report: RunReport): string {
-  const data = pageData(report);
+export function htmlReport(report: RunReport, environment: Environment): string {
+  const data = pageData(report, environment);
   const script = pageScript();
   const style = readPageFile('style.css');
   return `<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src ${hashOf(script)}; style-src ${hashOf(style)}">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src ${policyHashOf(script)}; style-src ${policyHashOf(style)}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>goldstage: ${markupText(data.totals)}</title>
 <style>${style}</style>

@@ -1,4 +1,4 @@
-import type { RunReport } from './report.js';
+import type { RunReport } from '../model/report.js';
 
 export function jsonReport(report: RunReport): string {
   return `${JSON.stringify(report, null, 2)}\n`;

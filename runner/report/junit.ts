@@ -1,7 +1,8 @@
+import type { CaseReport, RunReport } from '../model/report.js';
+import { sumOf } from '../system/sum-of.js';
 import { bySuite } from './by-suite.js';
 import { markupAttribute, markupText } from './markup-text.js';
 import { orphanProblems } from './plain-summary.js';
-import type { CaseReport, RunReport } from './report.js';
 
 type Attributes = Record<string, string | number | undefined>;
 type Entry = Pick<CaseReport, 'id' | 'status' | 'durationMs' | 'problems' | 'warnings' | 'output'>;
@@ -67,7 +68,7 @@ function orphanEntry({ file, message }: { file: string; message: string }): Entr
 export function junitReport(report: RunReport): string {
   const entries = [...report.cases, ...orphanProblems(report).map(orphanEntry)];
   const suites = [...bySuite(entries)].flatMap(([name, members]) => {
-    const time = seconds(members.reduce((sum, { durationMs }) => sum + durationMs, 0));
+    const time = seconds(sumOf(members, ({ durationMs }) => durationMs));
     const children = members.flatMap((entry) => testCase(name, entry));
     return parent('testsuite', { name, ...totals(members), skipped: 0, time }, children);
   });

@@ -1,4 +1,4 @@
-import { terminalText, unicodeEscape } from './terminal-text.js';
+import { terminalText, unicodeEscape } from '../system/terminal-text.js';
 
 /** What XML forbids besides control characters: half of a surrogate pair, and two non-characters. */
 const NOT_IN_XML = /[\p{Cs}\ufffe\uffff]/gu;

@@ -1,21 +1,26 @@
+import { describeSizes, summariseDiff } from '../judge/describe-diff.js';
+import { clip } from '../judge/diff/excerpt.js';
+import { gistOf } from '../judge/gist.js';
+import { type FailureGroup, groupFailures } from '../judge/group-failures.js';
+import type { Environment } from '../model/project.js';
+import {
+  type CaseReport,
+  type Comparison,
+  exitCodeOf,
+  type Problem,
+  type RunReport,
+  type Status,
+} from '../model/report.js';
 import { bySuite } from './by-suite.js';
-import { summariseDiff } from './describe-diff.js';
-import { groupFailures } from './group-failures.js';
 import { nextCommand } from './next-command.js';
+import { type Mark, suiteGrid } from './page-marks.js';
 import { orphanProblems, plainSummary } from './plain-summary.js';
-import { type CaseReport, exitCodeOf, type Problem, type RunReport, type Status } from './report.js';
-import { stageColumns } from './stage-columns.js';
+import { isDifference } from './problem-kinds.js';
 import { headline } from './terminal-case.js';
 
-/**
- * A cell of the grid. `first` is where a case begins to diverge, `differs` any later difference, and `stopped` where
- * an error ended it.
- */
-export type Mark = 'same' | 'first' | 'differs' | 'broken' | 'stopped' | 'absent';
-
 export interface PageProblem extends Problem {
-  /** One for each of `diffs`. */
-  summaries: string[];
+  /** For each of `diffs`, its summary and then the sizes of its changes. */
+  captions: string[][];
 }
 
 export interface PageCase extends CaseReport {
@@ -25,14 +30,26 @@ export interface PageCase extends CaseReport {
   marks: Mark[];
   /** An index into `causes`; null for a case that passed. */
   cause: number | null;
+  /** Whether it changes unlike the other cases of its cause. */
+  isOutlier: boolean;
   next: { purpose: string; command: string };
 }
 
 export interface PageSuite {
   name: string;
   columns: string[];
-  /** Errors, then failures by cause, then the rest. */
+  /** Errors, then failures by cause with the outliers first, then the rest. */
   cases: PageCase[];
+}
+
+export interface PageCause {
+  /** To follow "3 cases ". */
+  text: string;
+  status: Status;
+  /** The sizes of its changes, or else the start of its message. */
+  details: string[];
+  usual: string[];
+  outliers: string[];
 }
 
 /** All that the HTML report's script is given. */
@@ -41,80 +58,105 @@ export interface PageData {
   totals: string;
   notices: string[];
   orphans: string[];
-  causes: { suite: string; text: string; status: Status; count: number }[];
+  causes: PageCause[];
   suites: PageSuite[];
 }
 
+/** How a case stands to the causes. */
+type Standing = Pick<PageCase, 'cause' | 'isOutlier'>;
+
 const STATUS_ORDER: Record<Status, number> = { error: 0, fail: 1, pass: 2 };
+const PASSED: Standing = { cause: null, isOutlier: false };
+const MESSAGE_LINES = 2;
+const MESSAGE_WIDTH = 200;
 
-const breaksInvariant = ({ problems }: CaseReport) => problems.some(({ kind }) => kind === 'invariant');
-const stageOf = ({ file, stage }: Problem) => (file === null || file.startsWith('golden/') ? null : stage);
-
-/** Marks for the suite's stages, for those without a column if there are any, the result, and the invariants. */
-function marksOf(report: CaseReport, columns: (string | null)[]): Mark[] {
-  const { stages, problems, status } = report;
-  const differences = problems.filter(({ file }) => file !== null);
-  const mark = (concerns: (problem: Problem) => boolean, otherwise: Mark): Mark => {
-    const at = differences.findIndex(concerns);
-    if (at === -1) return otherwise;
-    return at === 0 ? 'first' : 'differs';
-  };
-  const marks = columns.map((column) => {
-    const belongs = (stage: string | null) =>
-      stage !== null && (column === null ? !columns.includes(stage) : stage === column);
-    return mark((problem) => belongs(stageOf(problem)), stages.some(belongs) ? 'same' : 'absent');
-  });
-  const finished = status === 'error' ? 'absent' : 'same';
-  marks.push(mark((problem) => stageOf(problem) === null, finished));
-  if (status === 'error')
-    marks[Math.min(marks.findLastIndex((each) => each !== 'absent') + 1, marks.length - 1)] = 'stopped';
-  return [...marks, breaksInvariant(report) ? 'broken' : finished];
+/** The page leaves out the address and the query, which may hold a password or a name. */
+function nextComparison(id: string, { against, slices }: Comparison): [purpose: string, args: string[]] {
+  if (!slices) return ['To compare this case', ['compare', `cases/${id}`, '--against', against]];
+  const [suite = ''] = id.split('/');
+  const args = ['compare', suite, '--against', against, '--from', 'URL', '--each', 'SQL', '--save'];
+  return ['To keep a small case of each difference', args];
 }
 
-function nextStep({ id, problems }: CaseReport): PageCase['next'] {
+function nextRun({ id, problems }: CaseReport): [purpose: string, args: string[]] {
   const filter = id.startsWith('-') ? `cases/${id}` : id;
-  if (problems.length > 0 && problems.every(({ file }) => file !== null)) {
-    return { purpose: 'To accept the new output', command: nextCommand(['--update', filter]) };
-  }
-  return { purpose: 'To run this case', command: nextCommand([filter]) };
+  const isBlessable = problems.length > 0 && problems.every(({ file }) => file !== null);
+  return isBlessable ? ['To accept the new output', ['--update', filter]] : ['To run this case', [filter]];
 }
 
-function pageSuite(name: string, members: CaseReport[], causeOf: Map<CaseReport, number>): PageSuite {
-  const stagesOf = ({ stages, problems }: CaseReport) => [
-    ...stages,
-    ...problems.flatMap((each) => stageOf(each) ?? []),
-  ];
-  const columns = stageColumns(members.map(stagesOf));
-  // A report does not say whether a suite has invariants, so their column appears only once one is broken.
-  const invariants = members.some(breaksInvariant) ? ['invariants'] : [];
-  const names = [...columns.map((column) => column ?? 'other stages'), 'result', ...invariants];
+function pageProblem(problem: Problem): PageProblem {
+  const captions = problem.diffs.map((diff) => [summariseDiff(diff), ...describeSizes(diff)]);
+  return { ...problem, captions };
+}
+
+function inPageOrder(a: PageCase, b: PageCase): number {
+  const byStatus = STATUS_ORDER[a.status] - STATUS_ORDER[b.status];
+  const byCause = (a.cause ?? 0) - (b.cause ?? 0);
+  return byStatus || byCause || Number(b.isOutlier) - Number(a.isOutlier);
+}
+
+function pageSuite(
+  name: string,
+  members: CaseReport[],
+  standings: Map<CaseReport, Standing>,
+  nextStep: (report: CaseReport) => PageCase['next'],
+): PageSuite {
+  const { columns, marksOf } = suiteGrid(members);
   const cases = members.map((report) => ({
     ...report,
-    problems: report.problems.map((problem) => ({ ...problem, summaries: problem.diffs.map(summariseDiff) })),
+    ...(standings.get(report) ?? PASSED),
+    problems: report.problems.map(pageProblem),
     headline: headline(report),
-    marks: marksOf(report, columns).slice(0, names.length),
-    cause: causeOf.get(report) ?? null,
+    marks: marksOf(report),
     next: nextStep(report),
   }));
-  cases.sort((a, b) => STATUS_ORDER[a.status] - STATUS_ORDER[b.status] || (a.cause ?? 0) - (b.cause ?? 0));
-  return { name, columns: names, cases };
+  return { name, columns, cases: cases.sort(inPageOrder) };
 }
 
-export function pageData(report: RunReport): PageData {
+function detailsOf({ cases, sizes }: FailureGroup): string[] {
+  const problem = cases[0]?.problems[0];
+  if (!problem) return [];
+  if (isDifference(problem) && sizes.length > 0) return sizes;
+  const lines = problem.kind === 'exception' ? gistOf(problem.message) : problem.message.split('\n', MESSAGE_LINES);
+  return lines.map((line) => clip(line, MESSAGE_WIDTH));
+}
+
+function pageCause(group: FailureGroup): PageCause {
+  const ids = group.cases.map(({ id }) => id);
+  const usualCount = ids.length > 1 ? ids.length - group.outliers.length : 1;
+  return {
+    text: group.cause,
+    status: group.cases[0]?.status ?? 'fail',
+    details: detailsOf(group),
+    usual: ids.slice(0, usualCount),
+    outliers: ids.slice(usualCount),
+  };
+}
+
+function standingsOf(groups: readonly FailureGroup[]): Map<CaseReport, Standing> {
+  const standings = new Map<CaseReport, Standing>();
+  for (const [cause, { cases, outliers }] of groups.entries()) {
+    for (const report of cases) standings.set(report, { cause, isOutlier: false });
+    if (cases.length === 1) continue;
+    for (const report of outliers) standings.set(report, { cause, isOutlier: true });
+  }
+  return standings;
+}
+
+export function pageData(report: RunReport, environment: Environment): PageData {
   const groups = groupFailures(report.cases).sort((a, b) => b.cases.length - a.cases.length);
-  const causeOf = new Map(groups.flatMap(({ cases }, index) => cases.map((each) => [each, index] as const)));
-  const suites = Array.from(bySuite(report.cases), ([name, members]) => pageSuite(name, members, causeOf));
+  const standings = standingsOf(groups);
+  const nextStep = (each: CaseReport) => {
+    const [purpose, args] = report.comparison ? nextComparison(each.id, report.comparison) : nextRun(each);
+    return { purpose, command: nextCommand(args, environment) };
+  };
+  const suites = Array.from(bySuite(report.cases), ([name, members]) => pageSuite(name, members, standings, nextStep));
   const worst = ({ cases }: PageSuite) => STATUS_ORDER[cases[0]?.status ?? 'pass'];
   return {
     passed: exitCodeOf(report) === 0,
     ...plainSummary(report),
     orphans: orphanProblems(report).map(({ message }) => message),
-    causes: groups.map(({ cause, cases }) => ({
-      suite: cases[0]?.id.split('/')[0] ?? '',
-      text: cause,
-      status: cases[0]?.status ?? 'fail',
-      count: cases.length,
-    })),
+    causes: groups.map(pageCause),
     suites: suites.sort((a, b) => worst(a) - worst(b)),
   };
 }

@@ -1,4 +1,4 @@
-import type { RunReport } from './report.js';
+import type { RunReport } from '../model/report.js';
 import type { Style } from './terminal-style.js';
 import { noticeLines, totalsLine } from './terminal-summary.js';
 

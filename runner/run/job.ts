@@ -1,20 +1,31 @@
 import type { LoadPlan } from '../fixtures/plan.js';
-import type { Destination } from '../gateway/backend.js';
-import type { Ground } from '../sandbox/templates.js';
-import type { Case, Suite } from '../suite/suite.js';
+import type { Case, Run, Suite } from '../model/suite.js';
+import type { Template } from '../sandbox/templates.js';
 import type { Variation } from './runner-contract.js';
 
-/** A case with all that can be prepared before a lane is free. */
-export interface Job extends Pick<Variation, 'keepWorker' | 'tracer' | 'visitor'> {
+/** A case with all that can be prepared before a lane is free. It can be attempted any number of times. */
+export interface Job {
   testCase: Case;
   suite: Suite;
+  /** The suite's algorithm, or the case's own script. */
+  run: Run;
   now: string | null;
   /** 0 is no limit. */
   timeoutMs: number;
   /** Null without a schema. */
-  database: { ground: Ground; plan: LoadPlan } | null;
-  /** For what connects while a suite's settings are read. */
-  empty: Destination;
+  database: { template: Template; plan: LoadPlan } | null;
+  /** Only for a suite that uses `uuids`. */
+  givenUuids?: ReadonlySet<string>;
+  variation: Variation;
 }
 
-export type Mode = { isolation: 'transaction'; canFallBack: boolean } | { isolation: 'database' };
+/** How one attempt is isolated. */
+export type Mode =
+  | { isolation: 'transaction'; canFallBack: boolean }
+  /** With `ownServer`, no other case shares its roles. */
+  | { isolation: 'database'; ownServer: boolean };
+
+/** Whether the attempt may be given up for one in a database of its own. */
+export function canFallBack(mode: Mode): boolean {
+  return mode.isolation === 'transaction' && mode.canFallBack;
+}

@@ -1,63 +1,91 @@
-import { load } from '../fixtures/load.js';
+import { loadFixtures } from '../fixtures/load.js';
 import type { Backend, Login } from '../gateway/backend.js';
-import { sendAside } from '../gateway/backstage.js';
+import { injectStatement } from '../gateway/injector.js';
+import type { LoadedData } from '../model/definition.js';
+import type { Suite } from '../model/suite.js';
 import { dumpNotices } from '../postgres/dump-notices.js';
-import type { Database, Settings } from '../postgres/engine.js';
+import type { Settings } from '../postgres/engine.js';
 import type { Session } from '../postgres/session.js';
 import { quoteName } from '../sql/quote.js';
-import type { LoadedData } from '../suite/definition.js';
-import type { Suite } from '../suite/suite.js';
 import { IGNORE } from '../wire/channel.js';
+import { TransactionStatus } from '../wire/message-types.js';
 import { SYNC } from '../wire/messages.js';
-import { furnish } from './furnish.js';
-import { loginSettings, type Sandbox, type Stay } from './sandbox.js';
-import { type SuiteSettings, settingsOf } from './settings.js';
-import type { Ground } from './templates.js';
+import { runsProjectCode } from './after-fixtures.js';
+import type { CaseCode } from './case-code.js';
+import { type Clone, cloneWith } from './replaced-code.js';
+import { OwnDatabase } from './reuse/own-database.js';
+import { seesSessions, seesWear } from './reuse/sees-wear.js';
+import type { Sandbox, SandboxCase } from './sandbox.js';
+import { loginSettings, type SuiteSettings, settingsOf } from './settings.js';
+import type { Template } from './templates.js';
 import { ARM_TAPS } from './write-taps.js';
 
-/** A database for one case, in which every client has a session of its own. Nothing is imitated. */
+async function cloneOnOwnServer({ engine, storedKey, replacements }: Template, { locale }: Suite): Promise<Clone> {
+  const stored = await engine.findTemplate({ key: storedKey, locale });
+  if (!stored?.cloneWithServer) throw new Error('this engine cannot start a server for one case');
+  return cloneWith(stored.cloneWithServer(), replacements);
+}
+
+/** Their cases list the database's sessions, so their clones get no cleaner. */
+const suitesThatSeeSessions = new WeakSet<Suite>();
+
+function fixturesSeeWear({ plan }: SandboxCase): boolean {
+  const steps = plan.scripts.flatMap((script) => script.steps);
+  return steps.some(({ kind, statement }) => kind === 'run' && seesWear(statement.sql));
+}
+
+/** A database for one case at a time, in which every client has a session of its own. Nothing is imitated. */
 export class OwnSandbox implements Sandbox {
   private readonly settings: SuiteSettings;
-  private readonly database: Promise<Database>;
+  private readonly database: OwnDatabase;
   private readonly sessions = new Set<Session>();
-  private stay: Stay | undefined;
+  private testCase: SandboxCase | undefined;
   private superuser = false;
-  /** The session that loaded the fixtures, which is then goldstage's first. */
-  private loader: Session | undefined;
+  /** The session that loaded the fixtures, kept to save the first observer a connection. */
+  private spareSession: Session | undefined;
 
   constructor(
-    private readonly ground: Ground,
+    template: Template,
     private readonly suite: Suite,
+    { ownServer } = { ownServer: false },
   ) {
-    this.settings = settingsOf(suite, ground.facts);
-    this.database = ground.clone();
+    this.settings = settingsOf(suite, template.facts);
+    const tapsSeeWear = suite.taps.some(({ query }) => seesWear(query));
+    const clone = (code: CaseCode) => (ownServer ? cloneOnOwnServer(code.template, suite) : code.template.clone());
+    const reusable = !ownServer && !tapsSeeWear;
+    this.database = new OwnDatabase({ suite, clientSettings: this.settings.clients, reusable, clone });
   }
 
-  async begin(stay: Stay): Promise<LoadedData> {
-    this.stay = stay;
-    const session = await this.open({});
+  async begin(testCase: SandboxCase): Promise<LoadedData> {
+    this.testCase = testCase;
+    const needsNewClone = suitesThatSeeSessions.has(this.suite) || fixturesSeeWear(testCase);
+    const opening = this.database.open(testCase.code, this.startupSettings({}), { needsNewClone });
+    const session = await this.admit(opening);
     this.superuser = session.superuser;
-    await furnish(session, this.suite, this.ground.facts.catalog, this.settings.clients);
-    const [, data] = await Promise.all([session.query('begin'), load(session, stay.plan)]);
+    const [, data] = await Promise.all([session.query('begin'), loadFixtures(session, testCase.plan)]);
     await session.query(`commit; ${ARM_TAPS}`);
-    if (Object.keys(this.settings.clients).length === 0 && stay.plan.scripts.length === 0) this.loader = session;
-    else session.close();
+
+    const lacksClientSettings = Object.keys(this.settings.clients).length > 0;
+    if (lacksClientSettings || runsProjectCode(testCase.plan)) session.close();
+    else this.spareSession = session;
     return data;
   }
 
   async connect(login: Login): Promise<Backend> {
-    const wanted = loginSettings(login, this.settings.clients, this.suite.role, this.superuser);
-    const { session_authorization: user, ...settings } = { ...wanted, ...login.settings };
+    const context = { defaults: this.settings.clients, role: this.suite.role, superuser: this.superuser };
+    const { session_authorization: user, ...settings } = loginSettings(login, context);
+    if (user === undefined) return this.openSession(settings);
     // As a start-up setting, the role is also what RESET and DISCARD go back to.
-    const session = await this.open(user === undefined ? settings : { role: user, ...settings });
-    if (user !== undefined && !settings.role) await session.query(`set session authorization ${quoteName(user)}`);
+    const session = await this.openSession({ role: user, ...settings });
+    if (!settings.role) await session.query(`set session authorization ${quoteName(user)}`);
     return session;
   }
 
   async observe(): Promise<Backend> {
-    const { loader } = this;
-    this.loader = undefined;
-    return loader && !loader.lost ? loader : this.open(this.settings.clients);
+    const spare = this.spareSession;
+    this.spareSession = undefined;
+    if (spare && !spare.lost) return spare;
+    return this.openSession(this.settings.clients);
   }
 
   exposes(): boolean {
@@ -66,30 +94,63 @@ export class OwnSandbox implements Sandbox {
 
   armTaps(): void {
     for (const session of this.sessions) {
-      if (!session.idle || session.status !== 'I') continue;
-      sendAside(session, ARM_TAPS, IGNORE);
+      const betweenTransactions = session.idle && session.status === TransactionStatus.Idle;
+      if (!betweenTransactions) continue;
+      injectStatement(session, ARM_TAPS, IGNORE);
       session.send(SYNC, IGNORE);
     }
   }
 
-  async end(): Promise<boolean> {
+  async changedServer(): Promise<boolean> {
     return false;
   }
 
-  async drop(): Promise<void> {
-    this.stay = undefined;
-    for (const session of this.sessions) session.close();
-    await (await this.database.catch(() => undefined))?.drop();
+  canRun(sql: string): boolean {
+    if (!seesWear(sql)) return true;
+    if (seesSessions(sql) && this.database.hadCleaner) {
+      suitesThatSeeSessions.add(this.suite);
+      return false;
+    }
+    this.database.retire();
+    return !this.database.used;
   }
 
-  private async open(settings: Settings): Promise<Session> {
-    const session = await (await this.database).connect({
-      ...this.settings.session,
-      ...this.stay?.settings,
-      ...settings,
-    });
-    session.onNotice = dumpNotices(() => this.stay?.listener);
-    for (const other of this.sessions) if (other.lost) this.sessions.delete(other);
+  async end(): Promise<boolean> {
+    this.closeSessions();
+    this.database.clean();
+    return true;
+  }
+
+  async drop(): Promise<void> {
+    this.closeSessions();
+    await this.database.drop();
+  }
+
+  private closeSessions(): void {
+    this.testCase = undefined;
+    this.spareSession = undefined;
+    for (const session of this.sessions) session.close();
+  }
+
+  private startupSettings(own: Settings): Settings {
+    return { ...this.settings.session, ...this.testCase?.settings, ...own };
+  }
+
+  private openSession(settings: Settings): Promise<Session> {
+    const hidesWrites = Object.keys(settings).some(seesWear);
+    if (hidesWrites) this.database.retire();
+    return this.admit(this.database.connect(this.startupSettings(settings)));
+  }
+
+  /** A session that opens only after its case has ended is closed at once. */
+  private async admit(opening: Promise<Session>): Promise<Session> {
+    const { testCase } = this;
+    const session = await opening;
+    if (this.testCase !== testCase) session.close();
+    session.onNotice = dumpNotices(() => this.testCase?.listener);
+    for (const other of this.sessions) {
+      if (other.lost) this.sessions.delete(other);
+    }
     this.sessions.add(session);
     return session;
   }

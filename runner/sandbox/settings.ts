@@ -1,6 +1,7 @@
+import type { Login } from '../gateway/backend.js';
+import type { Suite } from '../model/suite.js';
 import type { Settings } from '../postgres/engine.js';
-import type { Suite } from '../suite/suite.js';
-import type { Facts } from './facts.js';
+import type { StoredSettings } from './stored-settings.js';
 
 /** What a dump must not owe to the machine or the server's configuration. */
 const PINNED: Settings = {
@@ -28,9 +29,11 @@ const PINNED: Settings = {
   'goldstage.active': 'on',
 };
 
-/** These would get in the way of building a schema or loading fixtures, or have no bearing on either. */
-const CLIENTS_ONLY =
-  /_timeout$|^default_transaction_|^enable_|_cost$|_collapse_limit$|^plan_cache_mode$|^session_replication_role$/;
+const CLIENT_PREFIXES = ['default_transaction_', 'enable_'];
+const CLIENT_SUFFIXES = ['_timeout', '_cost', '_collapse_limit'];
+const CLIENT_NAMES = ['plan_cache_mode', 'session_replication_role'];
+
+const NOTHING_STORED: StoredSettings = { databaseSettings: {}, roleSettings: [] };
 
 export interface SuiteSettings {
   /** In force in every session. */
@@ -39,18 +42,45 @@ export interface SuiteSettings {
   clients: Settings;
 }
 
+/** Such a setting would get in the way of building a schema or loading fixtures, or has no bearing on either. */
+function isForClientsOnly(name: string): boolean {
+  return (
+    CLIENT_NAMES.includes(name) ||
+    CLIENT_PREFIXES.some((prefix) => name.startsWith(prefix)) ||
+    CLIENT_SUFFIXES.some((suffix) => name.endsWith(suffix))
+  );
+}
+
 /** What the schema set for the database, then for the suite's role; the suite's own settings go over both. */
-export function settingsOf(suite: Suite, stored?: Pick<Facts, 'settings' | 'roleSettings'>): SuiteSettings {
-  const ofRole = stored?.roleSettings.filter(([role]) => role === suite.role).map(([, ...setting]) => setting) ?? [];
-  const settings: SuiteSettings = { session: { ...PINNED }, clients: {} };
-  for (const [written, value] of [
-    ...Object.entries(stored?.settings ?? {}),
-    ...ofRole,
-    ...Object.entries(suite.settings),
-  ]) {
-    const name = written.toLowerCase();
-    if (name === 'idle_in_transaction_session_timeout') continue;
-    settings[CLIENTS_ONLY.test(name) ? 'clients' : 'session'][name] = value;
+export function settingsOf(suite: Suite, stored = NOTHING_STORED): SuiteSettings {
+  const session = { ...PINNED };
+  const clients: Settings = {};
+  const assign = (spelling: string, value: string) => {
+    const name = spelling.toLowerCase();
+    if (isForClientsOnly(name)) clients[name] = value;
+    else session[name] = value;
+  };
+
+  for (const [name, value] of Object.entries(stored.databaseSettings)) assign(name, value);
+  for (const { role, name, value } of stored.roleSettings) {
+    if (role === suite.role) assign(name, value);
   }
-  return settings;
+  for (const [name, value] of Object.entries(suite.settings)) assign(name, value);
+  return { session, clients };
+}
+
+interface LoginContext {
+  /** The suite's settings for its clients. */
+  defaults: Settings;
+  role: string | null;
+  /** Whether goldstage is a superuser on this server. */
+  superuser: boolean;
+}
+
+/** A client's settings over the suite's, and the suite's role unless the client is the owner. */
+export function loginSettings(login: Login, { defaults, role, superuser }: LoginContext): Settings {
+  const asked = login.settings;
+  if (login.owner || role === null) return { ...defaults, ...asked };
+  if (superuser) return { ...defaults, session_authorization: role, ...asked };
+  return { ...defaults, role, ...asked };
 }

@@ -1,6 +1,6 @@
 import type { SqlError } from '../wire/sql-error.js';
-import type { Target } from './read-target.js';
-import { NO_PRIVILEGE, type Statement } from './rule.js';
+import type { StatementTarget } from './read-target.js';
+import { NO_PRIVILEGE, type SchemaStatement } from './rule.js';
 
 export const SKIP_ADVICE = 'To leave the statement out: schema: { files: …, skip: [/pattern/] }';
 
@@ -13,7 +13,7 @@ const PACKAGES: [extension: RegExp, suffix: string][] = [
 ];
 
 /** What to do about a statement of a schema that failed, where the server's own words do not say. */
-export function adviceFor(error: SqlError, statement: Statement, target: Target): string[] {
+export function adviceFor(error: SqlError, statement: SchemaStatement, target: StatementTarget): string[] {
   const extension =
     /^(?:required )?extension "(.+)" is not available|extension control file ".*?([^/\\]+)\.control"/.exec(
       error.message,
@@ -22,15 +22,16 @@ export function adviceFor(error: SqlError, statement: Statement, target: Target)
   if (error.code === NO_PRIVILEGE && !target.superuser) {
     return [`${target.user} is not a superuser on this server. Connect as one, or use --engine local.`, SKIP_ADVICE];
   }
-  if (error.code === '42601' && /\$\{[\w:.-]+\}|\{\{.*\}\}/.test(statement.text)) {
+  const placeholder = error.code === '42601' && /\$\{[\w:.-]+\}|\{\{.*?\}\}/.exec(statement.text)?.[0];
+  if (placeholder) {
     return [
-      "This looks like a migration tool's placeholder. Have the suite run that tool: schema: { command, inputs }",
+      `${placeholder} looks like a migration tool's placeholder. Have the suite run that tool: schema: { command, inputs }`,
     ];
   }
   return [];
 }
 
-function whatToInstall(extension: string, { embedded, major, shared }: Target): string {
+function whatToInstall(extension: string, { embedded, major, shared }: StatementTarget): string {
   if (embedded) {
     return `The embedded engine lacks the extension "${extension}". Install PostgreSQL with it, and use --engine local.`;
   }

@@ -1,6 +1,6 @@
 import { quoteName } from '../sql/quote.js';
 import { is, isIdentifier } from '../sql/scan.js';
-import { findWords, NO_PRIVILEGE, namesAt, PASS, type Rule, replaceTokens, rewrite } from './rule.js';
+import { findWords, NO_PRIVILEGE, namesAt, PASS, replaceTokens, rewrite, type StatementRule } from './rule.js';
 
 const SERVER_OBJECT = '(?:database|tablespace|subscription|publication)';
 const ABOUT_THE_SERVER = new RegExp(
@@ -11,7 +11,7 @@ const SERVER_FUNCTION =
   /^pg_(?:(?:terminate|cancel)_backend|reload_conf|rotate_logfile|switch_wal|promote|(?:create|copy|drop)_\w*replication_slot|replication_\w+|stat_reset_shared|stat_statements_reset)$/;
 const NOWHERE = "options (host '/goldstage never connects to a foreign server')";
 
-const redirectDatabase: Rule = (statement, { database }) => {
+const redirectDatabase: StatementRule = (statement, { database }) => {
   const { head } = statement;
   if (/^alter database \S+ (?:set|reset) (?!(?:default_|temp_)?tablespaces? )/.test(head)) {
     return rewrite(statement, 2, 3, quoteName(database));
@@ -26,13 +26,13 @@ const redirectDatabase: Rule = (statement, { database }) => {
 };
 
 /** `ON parameter TO app` is about a table of that name. */
-function isObjectKind(statement: Parameters<Rule>[0], kind: string): boolean {
+function isObjectKind(statement: Parameters<StatementRule>[0], kind: string): boolean {
   const at = findWords(statement, 'on', kind);
   const next = statement.tokens[at + 2];
   return at >= 0 && isIdentifier(next) && !is(next, 'to') && !is(next, 'from');
 }
 
-const dropTablespaces: Rule = (statement) => {
+const dropTablespaces: StatementRule = (statement) => {
   const { head, tokens } = statement;
   if (/^set (?:session |local )?(?:default_tablespace|temp_tablespaces) /.test(head)) return PASS;
   if (!/^(?:create (?:\w+ ){0,2}(?:table|index|view)|alter (?:table|index|materialized view)) /.test(head))
@@ -53,7 +53,7 @@ const dropTablespaces: Rule = (statement) => {
   return { kind: 'run', edits };
 };
 
-const cutOffOtherServers: Rule = (statement) => {
+const cutOffOtherServers: StatementRule = (statement) => {
   const { head, tokens } = statement;
   if (head.startsWith('import foreign schema ')) {
     return { kind: 'refuse', reason: 'IMPORT FOREIGN SCHEMA would connect to another database' };
@@ -69,7 +69,7 @@ const cutOffOtherServers: Rule = (statement) => {
   };
 };
 
-const stopServerCalls: Rule = ({ head, tokens }, { shared }) => {
+const stopServerCalls: StatementRule = ({ head, tokens }, { shared }) => {
   if (head.startsWith('copy ')) {
     const end = tokens.findIndex((token, at) => is(token, 'program') && tokens[at + 1]?.kind === 'string');
     const writesFile = tokens.some((token, at) => is(token, 'to') && tokens[at + 1]?.kind === 'string');
@@ -85,11 +85,11 @@ const stopServerCalls: Rule = ({ head, tokens }, { shared }) => {
 };
 
 /** Whoever installed an extension owns it, and a trusted one's objects belong to the server's superuser. */
-const forgiveComments: Rule = ({ head }) =>
+const forgiveComments: StatementRule = ({ head }) =>
   /^comment on (?:extension|schema) /.test(head) ? { kind: 'run', tolerate: [NO_PRIVILEGE] } : undefined;
 
 /** Keeps a schema inside the database that it is applied to, whatever database it was written for. */
-export const CONFINE_TO_DATABASE: Rule[] = [
+export const CONFINE_TO_DATABASE: StatementRule[] = [
   redirectDatabase,
   dropTablespaces,
   cutOffOtherServers,

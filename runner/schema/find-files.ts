@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { SetupError } from '../errors.js';
-import { suggest } from '../suggest.js';
+import { SetupError } from '../system/errors.js';
+import { suggest } from '../system/suggest.js';
 
 export interface FoundFiles {
   kind: 'file' | 'folder' | 'glob';

@@ -1,5 +1,5 @@
 import { is } from '../sql/scan.js';
-import { findWords, PASS, type Rule, replaceTokens, rewrite, sourceOf } from './rule.js';
+import { findWords, PASS, replaceTokens, rewrite, type StatementRule, sourceOf } from './rule.js';
 
 /** What pg_dump sets, by the release that brought it. */
 const NEW_SETTINGS = new Map([
@@ -9,25 +9,25 @@ const NEW_SETTINGS = new Map([
 ]);
 const UNDEFINED_SCHEMA_OR_OBJECT = ['3F000', '42P01', '42704', '42883'];
 
-const dropNewSettings: Rule = ({ head }, { major }) => {
+const dropNewSettings: StatementRule = ({ head }, { major }) => {
   const name = /^(?:set (?:session |local )?|reset |alter database \S+ set )(\w+) /.exec(head)?.[1] ?? '';
   return major < (NEW_SETTINGS.get(name) ?? 0) ? PASS : undefined;
 };
 
-const keepPublicSchema: Rule = (statement) =>
+const keepPublicSchema: StatementRule = (statement) =>
   statement.head.startsWith('create schema ') && statement.tokens[2]?.text === 'public'
     ? rewrite(statement, 1, 2, 'schema if not exists')
     : undefined;
 
 /** Compression and planner statistics change no answer, and not every build has lz4. */
-const dropStorageDetails: Rule = (statement) => {
+const dropStorageDetails: StatementRule = (statement) => {
   const { head, tokens } = statement;
   if (/^select \* from pg_catalog \. pg_restore_\w+_stats /.test(head)) return PASS;
   const compresses = head.startsWith('alter ') && findWords(statement, 'set', 'compression') === tokens.length - 3;
   return compresses && findWords(statement, ',') < 0 ? PASS : undefined;
 };
 
-const dropMultirangeName: Rule = (statement, { major }) => {
+const dropMultirangeName: StatementRule = (statement, { major }) => {
   if (major >= 14 || !statement.head.startsWith('create type ')) return undefined;
   const { tokens } = statement;
   const at = tokens.findIndex((token) => is(token, 'multirange_type_name'));
@@ -35,7 +35,7 @@ const dropMultirangeName: Rule = (statement, { major }) => {
   return is(tokens[at - 1], ',') ? rewrite(statement, at - 1, end, '') : undefined;
 };
 
-const dropMaintainPrivilege: Rule = (statement, { major }) => {
+const dropMaintainPrivilege: StatementRule = (statement, { major }) => {
   if (major >= 17 || !/^(?:grant|revoke|alter default privileges) /.test(statement.head)) return undefined;
   const { tokens } = statement;
   const at = findWords(statement, 'maintain');
@@ -45,7 +45,7 @@ const dropMaintainPrivilege: Rule = (statement, { major }) => {
 };
 
 /** From 18 on, NOT NULL on an inherited column is dumped as a constraint of the table. */
-const moveNotNull: Rule = (statement, { major }) => {
+const moveNotNull: StatementRule = (statement, { major }) => {
   const { head, tokens } = statement;
   const [, create] = /^(create (?:unlogged |foreign )?table) /.exec(head) ?? [];
   if (major >= 18 || !create) return undefined;
@@ -73,7 +73,7 @@ const moveNotNull: Rule = (statement, { major }) => {
 };
 
 /** From 18 on a generated column is virtual unless it says STORED. Its values are the same either way. */
-const storeGeneratedColumns: Rule = (statement, { major }) => {
+const storeGeneratedColumns: StatementRule = (statement, { major }) => {
   const { head, tokens } = statement;
   if (major >= 18 || !/^(?:create (?:\w+ )?|alter )table /.test(head)) return undefined;
   const edits = tokens.flatMap((_, at) => {
@@ -89,7 +89,7 @@ const storeGeneratedColumns: Rule = (statement, { major }) => {
 };
 
 /** Lets what any pg_dump writes run on any supported server, where that changes no answer. */
-export const FIT_VERSION: Rule[] = [
+export const FIT_VERSION: StatementRule[] = [
   dropNewSettings,
   keepPublicSchema,
   dropStorageDetails,
@@ -100,7 +100,7 @@ export const FIT_VERSION: Rule[] = [
 ];
 
 /** `pg_dump --clean` starts by dropping what an empty database does not have. */
-export const forgiveCleaning: Rule = (statement) =>
+export const forgiveCleaning: StatementRule = (statement) =>
   statement.head.startsWith('drop ') || (statement.head.startsWith('alter ') && findWords(statement, 'drop') > 0)
     ? { kind: 'run', tolerate: UNDEFINED_SCHEMA_OR_OBJECT }
     : undefined;

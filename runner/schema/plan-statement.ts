@@ -2,10 +2,10 @@ import { applyEdits, type Edit } from '../sql/edits.js';
 import { contentOf, is, scan, type Token } from '../sql/scan.js';
 import { CONFINE_TO_DATABASE } from './confine-to-database.js';
 import { FIT_VERSION, forgiveCleaning } from './fit-version.js';
-import type { Target } from './read-target.js';
+import type { StatementTarget } from './read-target.js';
 import { confineRoleChanges } from './role-changes.js';
 import { meetMissingRoles } from './role-mentions.js';
-import { type Rule, replaceTokens, type Statement, statementOf } from './rule.js';
+import { replaceTokens, type SchemaStatement, type StatementRule, statementOf } from './rule.js';
 
 interface Needs {
   edits: Edit[];
@@ -21,7 +21,7 @@ const DUMP_RULES = [...RULES, forgiveCleaning];
 const SQL_VERB = /^(?:create|alter|drop|grant|revoke|comment|reassign|set|security|import|copy|perform|select|insert)$/;
 
 /** What the rules make of a statement, and of the statements inside it if it is a DO block. */
-export function planStatement(statement: Statement, target: Target, dumped: boolean): Plan {
+export function planStatement(statement: SchemaStatement, target: StatementTarget, dumped: boolean): Plan {
   const plan = consult(dumped ? DUMP_RULES : RULES, statement, target);
   for (const inner of statementsInBlock(statement)) {
     const part = consult(RULES, inner, target);
@@ -39,7 +39,7 @@ export function planStatement(statement: Statement, target: Target, dumped: bool
   return plan;
 }
 
-export function sqlOf({ text, tokens }: Statement, { edits }: Plan): string {
+export function sqlOf({ text, tokens }: SchemaStatement, { edits }: Plan): string {
   const sorted = edits.toSorted((a, b) => a.start - b.start);
   const whole = applyEdits(
     text,
@@ -48,7 +48,7 @@ export function sqlOf({ text, tokens }: Statement, { edits }: Plan): string {
   return whole.slice(tokens[0]?.start, whole.length - (text.length - (tokens.at(-1)?.end ?? 0)));
 }
 
-function consult(rules: Rule[], statement: Statement, target: Target): Plan {
+function consult(rules: StatementRule[], statement: SchemaStatement, target: StatementTarget): Plan {
   const needs: Needs = { edits: [], tolerate: [], missingRoles: [], warnings: [] };
   for (const rule of rules) {
     const verdict = rule(statement, target);
@@ -63,7 +63,7 @@ function consult(rules: Rule[], statement: Statement, target: Target): Plan {
 }
 
 /** The SQL statements written out in a dollar-quoted PL/pgSQL block. */
-function statementsInBlock({ head, text, tokens }: Statement): Statement[] {
+function statementsInBlock({ head, text, tokens }: SchemaStatement): SchemaStatement[] {
   const body = head.startsWith('do ')
     ? tokens.find((token) => token.kind === 'string' && token.text[0] === '$')
     : undefined;

@@ -1,21 +1,22 @@
 import { createHash } from 'node:crypto';
-import { dirname } from 'node:path';
-import { SetupError } from '../errors.js';
-import { decodeScript } from '../sql/decode-script.js';
-import { parseScript, readBytes, type Script } from '../sql/script.js';
-import type { Command, Schema } from '../suite/suite.js';
+import type { Command, Schema } from '../model/suite.js';
+import { readBytes, type Script } from '../sql/script.js';
 import { labelOf } from '../system/label-of.js';
 import { findFiles } from './find-files.js';
-import { orderMigrations } from './order-migrations.js';
-import { upSections } from './up-sections.js';
+import { listScripts } from './list-scripts.js';
 
 export interface SchemaFile {
-  path: string;
+  /** Null for one that goldstage supplies. */
+  path: string | null;
   label: string;
   /** Whether pg_dump wrote it. */
   dumped: boolean;
   /** Parsed when first asked for, since most runs find their template built. Throws a SetupError. */
   script(): Script;
+  /** Of its name and text, and those of the files that it includes. */
+  digest: string;
+  /** Whether any of its statements may match. It spares parsing a file in which none does. */
+  mayHold(pattern: RegExp): boolean;
 }
 
 interface Fingerprint {
@@ -23,11 +24,18 @@ interface Fingerprint {
   digest: string;
   /** Absolute. */
   files: string[];
+  /** Where its paths start from. */
+  root: string;
+  /** What the files show without being run, such as an order that is in doubt. */
+  warnings: string[];
 }
 
 export type SchemaSource = Fingerprint &
   ({ kind: 'files'; parts: SchemaFile[]; skip: RegExp[] } | { kind: 'command'; command: Command; cwd: string });
 
+export type ScriptedSchema = SchemaSource & { kind: 'files' };
+
+const MAY_BUILD_TEXT = /\\(?:ir?|include(?:_relative)?|set)\s/i;
 const MAY_READ_FILES = /\\(?:ir?|include(?:_relative)?|copy)\s/i;
 
 /** Finds and fingerprints what a suite's schema is built from. Rejects with a SetupError. */
@@ -42,7 +50,7 @@ export async function readSchema(projectRoot: string, schema: Schema): Promise<S
     hash.update(`\0${label}\0${bytes.length}\0`).update(bytes);
     return bytes;
   };
-  const fingerprint = (): Fingerprint => ({ digest: hash.digest('hex'), files: [...files] });
+  const fingerprint = (): Fingerprint => ({ digest: hash.digest('hex'), files: [...files], root, warnings: [] });
 
   if (schema.kind === 'command') {
     hash.update(JSON.stringify(['command', schema.command]));
@@ -53,37 +61,25 @@ export async function readSchema(projectRoot: string, schema: Schema): Promise<S
   hash.update(JSON.stringify(['files', schema.skip.map(String)]));
   const parts: SchemaFile[] = [];
   const included = new Set<string>();
-  const { paths, named } = await listScripts(root, schema.files);
-  for (const path of paths) {
-    const label = labelOf(root, path);
-    const text = decodeScript(read(path), label);
-    let parsed: Script | undefined;
-    const script = () =>
-      (parsed ??= parseScript(upSections(text), { root, label, dir: dirname(path), workingDir: root }));
+  const named = new Set<string>();
+  const { scripts, warnings } = await listScripts(root, schema.files, schema.skip);
+  for (const listed of scripts) {
+    const { path, label, text, script } = listed;
+    if (path !== null) files.add(path);
+    if (path !== null && listed.named) named.add(path);
+    const ownHash = createHash('sha1').update(`${label}\0${text.length}\0`).update(text);
     for (const file of MAY_READ_FILES.test(text) ? script().files : []) {
       included.add(file);
-      read(file);
+      const more = read(file);
+      ownHash.update(`\0${labelOf(root, file)}\0${more.length}\0`).update(more);
     }
-    parts.push({ path, label, dumped: /^-- PostgreSQL database (?:cluster )?dump/m.test(text.slice(0, 500)), script });
+    const mayHold = (pattern: RegExp) =>
+      MAY_BUILD_TEXT.test(text) ? script().statements.some(({ sql }) => pattern.test(sql)) : pattern.test(text);
+    const dumped = /^-- PostgreSQL database (?:cluster )?dump/m.test(text.slice(0, 500));
+    parts.push({ path, label, dumped, script, digest: ownHash.digest('hex'), mayHold });
   }
   // A folder may hold both a script and the files that it includes, which must not run a second time.
-  const own = parts.filter(({ path }) => named.has(path) || !included.has(path));
-  hash.update(JSON.stringify(own.map(({ label }) => label)));
-  return { kind: 'files', parts: own, skip: schema.skip, ...fingerprint() };
-}
-
-/** The scripts in the order in which they run, and those of them that the suite names one by one. */
-async function listScripts(root: string, entries: string[]): Promise<{ paths: Set<string>; named: Set<string> }> {
-  const paths = new Set<string>();
-  const named = new Set<string>();
-  for (const entry of entries) {
-    const found = await findFiles(root, entry, 'schema');
-    const scripts = orderMigrations(root, found);
-    if (scripts.length === 0) throw new SetupError(`schema: "${entry}" holds no .sql file to run.`);
-    for (const path of scripts) {
-      paths.add(path);
-      if (found.kind === 'file') named.add(path);
-    }
-  }
-  return { paths, named };
+  const own = parts.filter(({ path }) => path === null || named.has(path) || !included.has(path));
+  hash.update(JSON.stringify([parts.map(({ digest }) => digest), own.map(({ label }) => label), warnings]));
+  return { kind: 'files', parts: own, skip: schema.skip, ...fingerprint(), warnings };
 }

@@ -4,7 +4,7 @@ import type { Session } from '../postgres/session.js';
 export const ROLE_MARK = 'made by goldstage';
 
 /** The server and database that a schema is being applied to. */
-export interface Target {
+export interface StatementTarget {
   /** The server is a user's: nothing outside the database may change. */
   shared: boolean;
   major: number;
@@ -17,7 +17,7 @@ export interface Target {
   roles: Map<string, boolean>;
 }
 
-export async function readTarget(session: Session, shared: boolean): Promise<Target> {
+export async function readTarget(session: Session, shared: boolean): Promise<StatementTarget> {
   const { rows } = await session.query(
     `select current_setting('server_version_num')::int / 10000, version() ~* 'emscripten|wasm|pglite', current_database(),
        rolname, rolsuper, rolsuper or rolcreaterole
@@ -36,7 +36,10 @@ export async function readTarget(session: Session, shared: boolean): Promise<Tar
   return { ...target, roles: await readRoles(session, target) };
 }
 
-export async function readRoles(session: Session, target: Omit<Target, 'roles'>): Promise<Target['roles']> {
+export async function readRoles(
+  session: Session,
+  target: Omit<StatementTarget, 'roles'>,
+): Promise<StatementTarget['roles']> {
   const alterable = target.shared ? `shobj_description(oid, 'pg_authid') = '${ROLE_MARK}'` : 'oid >= 16384';
   const { rows } = await session.query(`select rolname, ${alterable} from pg_catalog.pg_roles`);
   return new Map(rows.map(([name, ours]) => [name ?? '', ours === 't' && name !== target.user]));

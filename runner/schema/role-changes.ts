@@ -1,26 +1,41 @@
+import type { Edit } from '../sql/edits.js';
 import { quoteName } from '../sql/quote.js';
 import { is, type Token } from '../sql/scan.js';
-import type { Target } from './read-target.js';
+import { isAnyOf } from '../sql/token-lists.js';
+import type { StatementTarget } from './read-target.js';
 import { canMake, roleNamed } from './role-mentions.js';
 import {
   findWords,
   NO_PRIVILEGE,
   namesAt,
   PASS,
-  type Rule,
   replaceTokens,
   rewrite,
-  type Statement,
+  type SchemaStatement,
+  type StatementRule,
   type Verdict,
 } from './rule.js';
 
 const DUPLICATE = '42710';
 const CHANGES_ROLES = /^(?:create|alter|drop) (?:role|group|user(?! mapping (?:if|for) )) /;
+const GRANT_OR_REVOKE = /^(?:grant|revoke) /;
+const ALTERS_IN_DATABASE = /^alter \w+ \S+ in database /;
+const ALTERS_SETTING = /^alter \w+ \S+ (?:in database \S+ )?(?:set|reset) /;
+const ALTERS_MEMBERS = /^alter group \S+ (?:add|drop) /;
+/** In CREATE ROLE, each of these starts a list of roles. */
+const MEMBERSHIP_CLAUSES = ['in', 'role', 'user', 'admin'];
+const WITH_ADMIN_OPTION = ' with admin option';
 
-export function changesRoles(statement: Statement): boolean {
-  return (
-    CHANGES_ROLES.test(statement.head) || (/^(?:grant|revoke) /.test(statement.head) && findWords(statement, 'on') < 0)
-  );
+interface MembershipChange {
+  /** Empty if none of it is allowed. */
+  sql: string;
+  missingRoles: string[];
+  warning: string | undefined;
+}
+
+export function changesRoles(statement: SchemaStatement): boolean {
+  if (CHANGES_ROLES.test(statement.head)) return true;
+  return GRANT_OR_REVOKE.test(statement.head) && findWords(statement, 'on') < 0;
 }
 
 function leftAlone(role: string): Verdict {
@@ -30,124 +45,158 @@ function leftAlone(role: string): Verdict {
   };
 }
 
-function rolesOf(tokens: Token[], target: Target): string[] {
+function rolesOf(tokens: Token[], target: StatementTarget): string[] {
   return tokens.map((token) => roleNamed(token) ?? target.user);
 }
 
+function mayChangeMemberships(role: string, target: StatementTarget): boolean {
+  if (target.shared) return target.roles.get(role) === true;
+  return target.roles.has(role) || canMake(role, target);
+}
+
+function toleratedErrors({ shared }: StatementTarget): string[] {
+  return shared ? [DUPLICATE, NO_PRIVILEGE] : [];
+}
+
 /** Statements that give, or take, those of the memberships that may change. */
-function memberships(verb: string, groups: string[], members: string[], suffix: string, target: Target) {
-  const allowed = (role: string) =>
-    target.shared ? target.roles.get(role) : target.roles.has(role) || canMake(role, target);
-  const list = (roles: string[]) => roles.filter(allowed).map(quoteName).join(', ');
+function memberships(
+  verb: string,
+  groups: string[],
+  members: string[],
+  suffix: string,
+  target: StatementTarget,
+): MembershipChange {
+  const isAllowed = (role: string) => mayChangeMemberships(role, target);
+  const list = (roles: string[]) => roles.filter(isAllowed).map(quoteName).join(', ');
+  const hasBothSides = groups.some(isAllowed) && members.some(isAllowed);
+  const preposition = verb === 'grant' ? 'to' : 'from';
   const all = [...groups, ...members];
-  const refused = all.find((role) => !allowed(role));
+  const refused = all.find((role) => !isAllowed(role));
   return {
-    sql:
-      list(groups) && list(members)
-        ? `${verb} ${list(groups)} ${verb === 'grant' ? 'to' : 'from'} ${list(members)}${suffix}`
-        : '',
-    missingRoles: all.filter((role) => allowed(role) && !target.roles.has(role)),
+    sql: hasBothSides ? `${verb} ${list(groups)} ${preposition} ${list(members)}${suffix}` : '',
+    missingRoles: all.filter((role) => isAllowed(role) && !target.roles.has(role)),
     warning: refused === undefined ? undefined : leftAlone(refused).warning,
   };
 }
 
-function createRole(statement: Statement, role: string, target: Target): Verdict {
-  const { tokens, head } = statement;
-  const exists = target.roles.has(role);
-  if (exists && !target.roles.get(role)) return target.shared ? leftAlone(role) : PASS;
-  if (!target.createsRoles)
-    return { kind: 'pass', warning: `role "${role}" is not made: ${target.user} lacks CREATEROLE` };
-  target.roles.set(role, true);
-  // A second build, or a role that an earlier grant called for: it gets the attributes that it would have had.
-  const login =
-    head.startsWith('create user ') && findWords(statement, 'login') < 0 && findWords(statement, 'nologin') < 0;
-  const edits = exists ? [replaceTokens(statement, 0, 2, 'alter role')] : [];
-  const grants = [];
+/** The memberships that a CREATE ROLE lists, as grants, and the edits that take them out of it. */
+function splitOffMemberships(statement: SchemaStatement, role: string, target: StatementTarget) {
+  const { tokens } = statement;
+  const grants: MembershipChange[] = [];
+  const removals: Edit[] = [];
   for (let at = 3; at < tokens.length; at++) {
-    const joins = is(tokens[at], 'in');
-    if (!joins && !['role', 'user', 'admin'].some((word) => is(tokens[at], word))) continue;
-    const { names, to } = namesAt(statement, at + (joins ? 2 : 1));
+    if (!isAnyOf(tokens[at], MEMBERSHIP_CLAUSES)) continue;
+    const joinsOthers = is(tokens[at], 'in');
+    const { names, to } = namesAt(statement, at + (joinsOthers ? 2 : 1));
     const others = rolesOf(names, target);
-    const suffix = is(tokens[at], 'admin') ? ' with admin option' : '';
-    grants.push(memberships('grant', joins ? others : [role], joins ? [role] : others, suffix, target));
-    edits.push(replaceTokens(statement, at, to, ''));
+    const suffix = is(tokens[at], 'admin') ? WITH_ADMIN_OPTION : '';
+    if (joinsOthers) grants.push(memberships('grant', others, [role], suffix, target));
+    else grants.push(memberships('grant', [role], others, suffix, target));
+    removals.push(replaceTokens(statement, at, to, ''));
     at = to - 1;
   }
-  const tail = [exists && login ? ' login' : '', ...grants.map(({ sql }) => sql && `; ${sql}`)].join('');
+  return { grants, removals };
+}
+
+function impliesLogin(statement: SchemaStatement): boolean {
+  const saysWhether = findWords(statement, 'login') >= 0 || findWords(statement, 'nologin') >= 0;
+  return statement.head.startsWith('create user ') && !saysWhether;
+}
+
+function createRole(statement: SchemaStatement, role: string, target: StatementTarget): Verdict {
+  const exists = target.roles.has(role);
+  if (exists && !target.roles.get(role)) return target.shared ? leftAlone(role) : PASS;
+  if (!target.createsRoles) {
+    return { kind: 'pass', warning: `role "${role}" is not made: ${target.user} lacks CREATEROLE` };
+  }
+  target.roles.set(role, true);
+
+  const { grants, removals } = splitOffMemberships(statement, role, target);
+  // A second build, or a role that an earlier grant called for: it gets the attributes that it would have had.
+  const asAlter = exists ? [replaceTokens(statement, 0, 2, 'alter role')] : [];
+  const login = exists && impliesLogin(statement) ? ' login' : '';
+  const laterStatements = grants.map(({ sql }) => sql && `; ${sql}`).join('');
+  const end = statement.tokens.length;
   return {
     kind: 'run',
-    edits: [...edits, replaceTokens(statement, tokens.length, tokens.length, tail)],
+    edits: [...asAlter, ...removals, replaceTokens(statement, end, end, login + laterStatements)],
     missingRoles: grants.flatMap(({ missingRoles }) => missingRoles),
     warning: grants.find(({ warning }) => warning)?.warning,
-    tolerate: target.shared ? [DUPLICATE, NO_PRIVILEGE] : [],
+    tolerate: toleratedErrors(target),
   };
 }
 
-function alterRole(statement: Statement, role: string, target: Target): Verdict {
-  const { head } = statement;
+function alterRole(statement: SchemaStatement, role: string, target: StatementTarget): Verdict {
+  const { head, tokens } = statement;
   const database = quoteName(target.database);
-  const scoped = /^alter \w+ \S+ in database /.test(head);
-  if (role === target.user && /^alter \w+ \S+ (?:in database \S+ )?(?:set|reset) /.test(head)) {
-    return rewrite(statement, 0, scoped ? 6 : 3, `alter database ${database}`);
+  const namesDatabase = ALTERS_IN_DATABASE.test(head);
+  if (role === target.user && ALTERS_SETTING.test(head)) {
+    return rewrite(statement, 0, namesDatabase ? 6 : 3, `alter database ${database}`);
   }
-  const missing = !target.roles.has(role) && canMake(role, target);
-  if (!missing && !target.roles.get(role)) return target.shared ? leftAlone(role) : PASS;
-  if (/^alter group \S+ (?:add|drop) /.test(head)) {
+  const isMissing = !target.roles.has(role) && canMake(role, target);
+  if (!isMissing && !target.roles.get(role)) return target.shared ? leftAlone(role) : PASS;
+  if (ALTERS_MEMBERS.test(head)) {
+    const verb = is(tokens[3], 'add') ? 'grant' : 'revoke';
     const members = rolesOf(namesAt(statement, 5).names, target);
-    return replaceWith(
-      statement,
-      memberships(is(statement.tokens[3], 'add') ? 'grant' : 'revoke', [role], members, '', target),
-    );
+    return replaceWith(statement, memberships(verb, [role], members, '', target));
   }
   return {
     kind: 'run',
-    edits: scoped ? [replaceTokens(statement, 5, 6, database)] : [],
-    missingRoles: missing ? [role] : [],
-    tolerate: target.shared ? [DUPLICATE, NO_PRIVILEGE] : [],
+    edits: namesDatabase ? [replaceTokens(statement, 5, 6, database)] : [],
+    missingRoles: isMissing ? [role] : [],
+    tolerate: toleratedErrors(target),
   };
 }
 
-function grantRoles(statement: Statement, target: Target): Verdict {
-  const verb = statement.tokens[0]?.text ?? '';
-  const option = /^revoke (\w+ option for) /.exec(statement.head)?.[1];
-  const groups = namesAt(statement, option ? 4 : 1);
-  const members = namesAt(statement, groups.to + 1);
-  const end = findWords(statement, 'granted', 'by');
-  const rest = statement.tokens.slice(members.to, end < 0 ? undefined : end).map(({ text }) => ` ${text}`);
+/** What follows the members of a GRANT or REVOKE, as this server takes it, without GRANTED BY. */
+function optionsOf(statement: SchemaStatement, from: number, target: StatementTarget): string {
+  const grantor = findWords(statement, 'granted', 'by');
+  const words = statement.tokens.slice(from, grantor < 0 ? undefined : grantor).map(({ text }) => text);
   // Before 16, the only option is ADMIN.
-  const suffix =
-    target.major >= 16 || verb !== 'grant' ? rest.join('') : rest.includes(' admin') ? ' with admin option' : '';
-  const command = option ? `revoke ${option}` : verb;
-  return replaceWith(
-    statement,
-    memberships(command, rolesOf(groups.names, target), rolesOf(members.names, target), suffix, target),
-  );
+  const takesOnlyAdmin = target.major < 16 && is(statement.tokens[0], 'grant');
+  if (takesOnlyAdmin) return words.includes('admin') ? WITH_ADMIN_OPTION : '';
+  return words.map((word) => ` ${word}`).join('');
 }
 
-function replaceWith(statement: Statement, { sql, missingRoles, warning }: ReturnType<typeof memberships>): Verdict {
+function grantRoles(statement: SchemaStatement, target: StatementTarget): Verdict {
+  const option = /^revoke (\w+ option for) /.exec(statement.head)?.[1];
+  const verb = option ? `revoke ${option}` : (statement.tokens[0]?.text ?? '');
+  const groups = namesAt(statement, option ? 4 : 1);
+  const members = namesAt(statement, groups.to + 1);
+  const suffix = optionsOf(statement, members.to, target);
+  const change = memberships(verb, rolesOf(groups.names, target), rolesOf(members.names, target), suffix, target);
+  return replaceWith(statement, change);
+}
+
+function replaceWith(statement: SchemaStatement, { sql, missingRoles, warning }: MembershipChange): Verdict {
   if (!sql) return { kind: 'pass', warning };
   const edits = [replaceTokens(statement, 0, statement.tokens.length, sql)];
   return { kind: 'run', edits, missingRoles, warning, tolerate: [NO_PRIVILEGE] };
 }
 
+function dropRoles(statement: SchemaStatement, roles: string[], target: StatementTarget): Verdict {
+  // On a shared server, other templates depend even on a role of ours.
+  if (target.shared) return PASS;
+  const ours = roles.filter((role) => target.roles.get(role));
+  if (ours.length === 0) return PASS;
+  for (const role of ours) target.roles.delete(role);
+  return rewrite(statement, 0, statement.tokens.length, `drop role ${ours.map(quoteName).join(', ')}`);
+}
+
 /** Roles belong to the whole server, so a schema changes only those that goldstage made. */
-export const confineRoleChanges: Rule = (statement, target) => {
-  const { head, tokens } = statement;
+export const confineRoleChanges: StatementRule = (statement, target) => {
+  const { head } = statement;
   // These reach into other databases: they also revoke and reassign what the role has on the server.
   if (target.shared && /^(?:reassign|drop) owned /.test(head)) {
     return { kind: 'pass', warning: 'REASSIGN OWNED and DROP OWNED are passed over on a shared server' };
   }
   if (!changesRoles(statement)) return undefined;
-  if (/^(?:grant|revoke) /.test(head)) return grantRoles(statement, target);
-  const roles = rolesOf(namesAt(statement, /^drop \w+ if exists /.test(head) ? 4 : 2).names, target);
+  if (GRANT_OR_REVOKE.test(head)) return grantRoles(statement, target);
+  const firstName = /^drop \w+ if exists /.test(head) ? 4 : 2;
+  const roles = rolesOf(namesAt(statement, firstName).names, target);
   const [role] = roles;
   if (role === undefined) return undefined;
   if (head.startsWith('create ')) return createRole(statement, role, target);
   if (head.startsWith('alter ')) return alterRole(statement, role, target);
-  // On a shared server, other templates depend even on a role of ours.
-  const dropped = target.shared ? [] : roles.filter((name) => target.roles.get(name));
-  for (const name of dropped) target.roles.delete(name);
-  return dropped.length > 0
-    ? rewrite(statement, 0, tokens.length, `drop role ${dropped.map(quoteName).join(', ')}`)
-    : PASS;
+  return dropRoles(statement, roles, target);
 };

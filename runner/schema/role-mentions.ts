@@ -1,7 +1,16 @@
 import type { Edit } from '../sql/edits.js';
 import { contentOf, is, type Token } from '../sql/scan.js';
-import type { Target } from './read-target.js';
-import { findWords, NO_PRIVILEGE, namesAt, PASS, type Rule, replaceTokens, type Statement, sourceOf } from './rule.js';
+import type { StatementTarget } from './read-target.js';
+import {
+  findWords,
+  NO_PRIVILEGE,
+  namesAt,
+  PASS,
+  replaceTokens,
+  type SchemaStatement,
+  type StatementRule,
+  sourceOf,
+} from './rule.js';
 
 /** Where a statement lists roles. `otherwise` replaces `lead` tokens and the list, should none of them exist. */
 interface Mention {
@@ -22,11 +31,11 @@ export function roleNamed(token: Token): string | null {
 }
 
 /** The `pg_` names are reserved: such a role is missing because the server is older. */
-export function canMake(role: string, target: Target): boolean {
+export function canMake(role: string, target: StatementTarget): boolean {
   return !target.shared && !role.startsWith('pg_');
 }
 
-function mentionsOf(statement: Statement): Mention[] {
+function mentionsOf(statement: SchemaStatement): Mention[] {
   const { head, tokens } = statement;
   const after = (...words: string[]) => {
     const at = findWords(statement, ...words);
@@ -51,17 +60,17 @@ function mentionsOf(statement: Statement): Mention[] {
   return changesOwner(statement) ? after('owner', 'to') : [];
 }
 
-export function setsRole({ head }: Statement): boolean {
+export function setsRole({ head }: SchemaStatement): boolean {
   return /^set (?:session |local )?(?:role|session authorization|session_authorization) /.test(head);
 }
 
-function changesOwner(statement: Statement): boolean {
+function changesOwner(statement: SchemaStatement): boolean {
   const at = statement.head.startsWith('alter ') ? findWords(statement, 'owner', 'to') : -1;
   return at > 0 && !['rename', 'column', 'constraint', 'attribute'].some((word) => is(statement.tokens[at - 1], word));
 }
 
 /** Roles that a statement names and the server lacks are made on our own engines, and passed over on a user's. */
-export const meetMissingRoles: Rule = (statement, target) => {
+export const meetMissingRoles: StatementRule = (statement, target) => {
   const owner = changesOwner(statement);
   // Without superuser rights, goldstage must stay the owner to load fixtures.
   if (owner && !target.superuser) return dropOwner(statement);
@@ -94,11 +103,11 @@ export const meetMissingRoles: Rule = (statement, target) => {
   };
 };
 
-function isAlone(statement: Statement): boolean {
+function isAlone(statement: SchemaStatement): boolean {
   return findWords(statement, ',') < 0;
 }
 
-function dropOwner(statement: Statement): ReturnType<Rule> & object {
+function dropOwner(statement: SchemaStatement): ReturnType<StatementRule> & object {
   if (isAlone(statement)) return PASS;
   const at = findWords(statement, 'owner', 'to') + 2;
   return { kind: 'run', edits: [replaceTokens(statement, at, at + 1, 'current_user')] };

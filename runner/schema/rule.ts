@@ -1,9 +1,9 @@
 import type { Edit } from '../sql/edits.js';
 import { is, isIdentifier, type Token } from '../sql/scan.js';
-import type { Target } from './read-target.js';
+import type { StatementTarget } from './read-target.js';
 
 /** One statement, at the top of a script or inside a DO block. Offsets are into `text`, the top-level statement. */
-export interface Statement {
+export interface SchemaStatement {
   text: string;
   tokens: Token[];
   /** Its first tokens, a space after each, with `"` for a quoted name and `'` for a string: what rules match. */
@@ -24,28 +24,34 @@ export type Verdict = { warning?: string } & (
 );
 
 /** Decides what becomes of a statement on this server; undefined is no opinion. */
-export type Rule = (statement: Statement, target: Target) => Verdict | undefined;
+export type StatementRule = (statement: SchemaStatement, target: StatementTarget) => Verdict | undefined;
 
 export const PASS: Verdict = { kind: 'pass' };
 export const NO_PRIVILEGE = '42501';
 
-export function statementOf(text: string, tokens: Token[]): Statement {
-  const shape = ({ kind, text }: Token) => (kind === 'name' ? '" ' : kind === 'string' ? "' " : `${text} `);
-  return { text, tokens, head: tokens.slice(0, 10).map(shape).join('') };
+const HEAD_TOKENS = 10;
+
+function inHead({ kind, text }: Token): string {
+  if (kind === 'name') return '" ';
+  return kind === 'string' ? "' " : `${text} `;
+}
+
+export function statementOf(text: string, tokens: Token[]): SchemaStatement {
+  return { text, tokens, head: tokens.slice(0, HEAD_TOKENS).map(inHead).join('') };
 }
 
 /** Replaces the tokens from `from` up to, and without, `to`. */
-export function replaceTokens({ tokens }: Statement, from: number, to: number, text: string): Edit {
+export function replaceTokens({ tokens }: SchemaStatement, from: number, to: number, text: string): Edit {
   const end = tokens[Math.min(to, tokens.length) - 1]?.end ?? 0;
   return { start: Math.min(tokens[from]?.start ?? end, end), end, text };
 }
 
-export function rewrite(statement: Statement, from: number, to: number, text: string): Verdict {
+export function rewrite(statement: SchemaStatement, from: number, to: number, text: string): Verdict {
   return { kind: 'run', edits: [replaceTokens(statement, from, to, text)] };
 }
 
 /** The index of the first of these consecutive keywords outside parentheses, or -1. */
-export function findWords({ tokens }: Statement, ...words: string[]): number {
+export function findWords({ tokens }: SchemaStatement, ...words: string[]): number {
   let depth = 0;
   return tokens.findIndex((token, index) => {
     if (is(token, '(')) depth++;
@@ -55,7 +61,7 @@ export function findWords({ tokens }: Statement, ...words: string[]): number {
 }
 
 /** The comma-separated names that start at `from`, and the index after them. */
-export function namesAt({ tokens }: Statement, from: number): { names: Token[]; from: number; to: number } {
+export function namesAt({ tokens }: SchemaStatement, from: number): { names: Token[]; from: number; to: number } {
   const names: Token[] = [];
   let to = from;
   do {
@@ -69,6 +75,6 @@ export function namesAt({ tokens }: Statement, from: number): { names: Token[]; 
   return { names, from, to };
 }
 
-export function sourceOf({ text }: Statement, tokens: Token[]): string {
+export function sourceOf({ text }: SchemaStatement, tokens: Token[]): string {
   return tokens.map(({ start, end }) => text.slice(start, end)).join(', ');
 }

@@ -1,22 +1,22 @@
-import { codeOf, SetupError } from '../errors.js';
 import type { Session } from '../postgres/session.js';
 import { explainError } from '../sql/explain-error.js';
 import type { ScriptStatement } from '../sql/script.js';
+import { codeOf, SetupError } from '../system/errors.js';
 import { SqlError } from '../wire/sql-error.js';
 import { adviceFor, SKIP_ADVICE } from './advice.js';
 import { guardServer, ServerTouched } from './guard-server.js';
 import { type Plan, planStatement, sqlOf } from './plan-statement.js';
-import { readRoles, type Target } from './read-target.js';
+import { readRoles, type StatementTarget } from './read-target.js';
 import { changesRoles } from './role-changes.js';
 import { canMake } from './role-mentions.js';
-import type { Statement } from './rule.js';
+import type { SchemaStatement } from './rule.js';
 import { makeStandIn, prepareRoles } from './stand-in-roles.js';
 
 /** The state of one application of a schema. */
 export interface Build {
   session: Session;
-  target: Target;
-  transform(sql: string): string;
+  target: StatementTarget;
+  transform(sql: string): string | Promise<string>;
   warn(statement: ScriptStatement, warning: string): void;
   /** Roles that were made only because the schema names them. */
   standIns: Set<string>;
@@ -28,7 +28,7 @@ const RACE = new Set(['23505', 'XX000', '40P01']);
 const MAX_ATTEMPTS = 20;
 
 /** Runs one statement of `origin` as the rules have it. Rejects with a SetupError. */
-export async function runStatement(build: Build, origin: ScriptStatement, statement: Statement, dumped: boolean) {
+export async function runStatement(build: Build, origin: ScriptStatement, statement: SchemaStatement, dumped: boolean) {
   const { session, target } = build;
   const mayChangeRoles = changesRoles(statement) || RUNS_CODE.test(statement.head);
   for (let attempt = 1; ; attempt++) {
@@ -36,7 +36,7 @@ export async function runStatement(build: Build, origin: ScriptStatement, statem
     if (plan.kind === 'refuse') throw refusal(origin, plan.reason);
     for (const warning of plan.warnings) build.warn(origin, warning);
     if (plan.kind === 'pass') return;
-    const sql = build.transform(sqlOf(statement, plan));
+    const sql = await build.transform(sqlOf(statement, plan));
     let failure: SqlError | undefined;
     try {
       await prepareRoles(build, statement, plan.missingRoles);

@@ -1,6 +1,6 @@
 import { quoteName } from '../sql/quote.js';
 import { roleNamed, setsRole } from './role-mentions.js';
-import type { Statement } from './rule.js';
+import type { SchemaStatement } from './rule.js';
 import type { Build } from './run-statement.js';
 
 /** Names under which servers keep their administrator: what such a role owns runs with every right. */
@@ -13,7 +13,7 @@ export async function makeStandIn(build: Build, role: string): Promise<void> {
   build.standIns.add(role);
 }
 
-export async function prepareRoles(build: Build, statement: Statement, missing: string[]): Promise<void> {
+export async function prepareRoles(build: Build, statement: SchemaStatement, missing: string[]): Promise<void> {
   for (const role of new Set(missing)) await makeStandIn(build, role);
   const last = statement.tokens.at(-1);
   const role = last && setsRole(statement) ? roleNamed(last) : null;

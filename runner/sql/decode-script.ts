@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import { messageOf, SetupError } from '../errors.js';
 import { decodeText } from '../system/decode-text.js';
+import { messageOf, SetupError } from '../system/errors.js';
 
 const DECLARED_ENCODING = /^(?:set\s+client_encoding\s*(?:=|to)|set\s+names|\\encoding)\s*'?([\w-]+)/im;
 /** PostgreSQL's names, where TextDecoder has another. */

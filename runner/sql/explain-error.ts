@@ -1,10 +1,11 @@
+import { shorten } from '../system/shorten.js';
 import type { SqlError } from '../wire/sql-error.js';
+import { framesOf } from './frames.js';
 import { scan } from './scan.js';
 import type { ScriptStatement } from './script.js';
 
 const WIDTH = 120;
 const MAX_FRAMES = 20;
-const FRAME_START = /\n(?=PL\/pgSQL |SQL (?:statement|function|expression) |COPY )/;
 
 /**
  * An SQL error in plain text. With the statement, it starts with `file:line` and shows that line. `sent` is what the
@@ -77,19 +78,15 @@ function excerpt(text: string, offset: number, gutter: string): string[] {
   const tail = (text.slice(offset).split('\n', 1)[0] ?? '').trimEnd();
   const before = (lead.length > WIDTH ? `…${lead.slice(-WIDTH / 2)}` : lead).replaceAll('\t', '  ');
   return [
-    `  ${gutter} | ${before}${clip(tail).replaceAll('\t', '  ')}`,
+    `  ${gutter} | ${before}${shorten(tail, WIDTH).replaceAll('\t', '  ')}`,
     `  ${' '.repeat(gutter.length)} | ${' '.repeat([...before].length)}^`,
   ];
 }
 
-function clip(text: string): string {
-  return text.length > WIDTH ? `${text.slice(0, WIDTH)}…` : text;
-}
-
 function callStack(where: string | undefined): string[] {
-  const frames = (where?.split(FRAME_START) ?? []).map((frame) => {
+  const frames = (where === undefined ? [] : framesOf(where)).map((frame) => {
     const [, name, line] = /^PL\/pgSQL function (.+) line (\d+) /.exec(frame) ?? [];
-    if (!name) return `in ${clip(frame.replace(/\s+/g, ' '))}`;
+    if (!name) return `in ${shorten(frame.replace(/\s+/g, ' '), WIDTH)}`;
     return `at ${name === 'inline_code_block' ? 'DO block' : name} line ${line}`;
   });
   const hidden = frames.length - MAX_FRAMES;

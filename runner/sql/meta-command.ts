@@ -1,4 +1,4 @@
-import { SetupError } from '../errors.js';
+import { SetupError } from '../system/errors.js';
 import { quoteName, quoteText } from './quote.js';
 import { is, scan } from './scan.js';
 
@@ -16,6 +16,11 @@ const ARGUMENT = /(?:'(?:[^'\\]|\\.)*'|"[^"]*"|\S)+/g;
 const ARGUMENT_PART = /:(['"]?)[\w\u0080-\uffff]+\1|'(?:[^'\\]|''|\\.)*'|"[^"]*"|['`]/g;
 const ESCAPES = new Map(Object.entries({ n: '\n', t: '\t', b: '\b', r: '\r', f: '\f' }));
 
+function quotedWith(quote: string | undefined, value: string): string {
+  if (quote === "'") return quoteText(value);
+  return quote === '"' ? quoteName(value) : value;
+}
+
 /** What the `:name`, `:'name'` or `:"name"` at `at` stands for, or null if it is not set. */
 export function interpolate(
   text: string,
@@ -26,7 +31,7 @@ export function interpolate(
   const [, quote, name = ''] = VARIABLE.exec(text) ?? [];
   const value = variables.get(name);
   if (value === undefined) return null;
-  return { value: quote === "'" ? quoteText(value) : quote ? quoteName(value) : value, end: VARIABLE.lastIndex };
+  return { value: quotedWith(quote, value), end: VARIABLE.lastIndex };
 }
 
 function unquote(quoted: string): string {
@@ -57,7 +62,7 @@ export function readArguments({ name, rest, place }: MetaCommand, variables: Map
  * The COPY FROM STDIN that a `\copy` stands for, and its file: null when the rows follow in the script. `verbatim`
  * says that the server is to decode the file.
  */
-export function readCopy({ rest, place }: MetaCommand): { sql: string; path: string | null; verbatim: boolean } {
+export function readCopyCommand({ rest, place }: MetaCommand): { sql: string; path: string | null; verbatim: boolean } {
   const tokens = scan(rest);
   const from = is(tokens[0], '(') ? undefined : tokens.find((token) => is(token, 'from'));
   const [, source, options = ''] = (from && /^\s*('(?:[^']|'')*'|[^\s;]+)(.*)/.exec(rest.slice(from.end))) ?? [];

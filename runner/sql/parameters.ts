@@ -1,12 +1,12 @@
-import { SetupError } from '../errors.js';
-import type { Params } from '../suite/definition.js';
+import type { Params } from '../model/definition.js';
+import { SetupError } from '../system/errors.js';
 import { rememberByText } from '../system/remember.js';
 import { applyEdits } from './edits.js';
-import { quoteText } from './quote.js';
+import { quoteItem, quoteText } from './quote.js';
 import { is, scan } from './scan.js';
 
 /** Every `:name` outside strings and comments, but for the upper bound of a slice such as `list[low:high]`. */
-const placeholders = rememberByText((sql) => {
+export const placeholders = rememberByText((sql) => {
   const found: { start: number; end: number; name: string }[] = [];
   const tokens = sql.includes(':') ? scan(sql) : [];
   let brackets = 0;
@@ -25,7 +25,7 @@ const placeholders = rememberByText((sql) => {
 function arrayText(list: unknown[]): string {
   const element = (value: unknown): string => {
     if (Array.isArray(value)) return arrayText(value);
-    return value === null ? 'NULL' : `"${String(value).replace(/["\\]/g, '\\$&')}"`;
+    return value === null ? 'NULL' : quoteItem(String(value));
   };
   return `{${list.map(element).join(',')}}`;
 }
@@ -35,10 +35,15 @@ function holdsObjects(value: unknown): boolean {
 }
 
 /** A list of plain values is an array; an object, or a list with objects, is JSON. */
+function textOf(value: unknown): string {
+  if (holdsObjects(value)) return JSON.stringify(value);
+  return Array.isArray(value) ? arrayText(value) : String(value);
+}
+
 function literal(name: string, value: unknown): string {
   if (value === null || value === undefined) return '(null)';
   if (typeof value === 'number' || typeof value === 'bigint' || typeof value === 'boolean') return `(${value})`;
-  const text = holdsObjects(value) ? JSON.stringify(value) : Array.isArray(value) ? arrayText(value) : String(value);
+  const text = textOf(value);
   if (text.includes('\0')) throw new SetupError(`params.${name} holds a NUL character, which PostgreSQL cannot take.`);
   return quoteText(text);
 }

@@ -1,5 +1,5 @@
 export interface Token {
-  /** `word` is a keyword or a bare name, `name` a quoted one, `string` any kind of literal, `symbol` one character or `::`. */
+  /** `word` is a keyword or a bare name, `name` a quoted one, `string` any kind of literal, `symbol` one character, `::` or `..`. */
   kind: 'word' | 'name' | 'string' | 'number' | 'parameter' | 'symbol';
   start: number;
   end: number;
@@ -90,7 +90,8 @@ export function nextToken(sql: string, from: number): Token | null {
   const numberEnd = endOf(NUMBER, sql, start);
   if (numberEnd > 0) return token('number', numberEnd);
   if (sql.startsWith('/*', start)) return token('string', sql.length);
-  return token('symbol', start + (sql.startsWith('::', start) ? 2 : 1));
+  const isPair = sql.startsWith('::', start) || sql.startsWith('..', start);
+  return token('symbol', start + (isPair ? 2 : 1));
 }
 
 export function scan(sql: string): Token[] {

@@ -1,9 +1,9 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { messageOf, SetupError } from '../errors.js';
+import { messageOf, SetupError } from '../system/errors.js';
 import { labelOf } from '../system/label-of.js';
 import { decodeScript } from './decode-script.js';
-import { type MetaCommand, readArguments, readCopy } from './meta-command.js';
+import { type MetaCommand, readArguments, readCopyCommand } from './meta-command.js';
 import { type ScriptCommand, scanScript } from './scan-script.js';
 
 export interface ScriptStatement {
@@ -102,7 +102,7 @@ function include(reading: Reading, command: MetaCommand, origin: Required<Script
 }
 
 function copyFile(reading: Reading, command: ScriptCommand, origin: Required<ScriptOrigin>): void {
-  const { sql, path, verbatim } = readCopy(command);
+  const { sql, path, verbatim } = readCopyCommand(command);
   const statement = { sql, written: `\\copy${command.rest}`, label: origin.label, line: command.line };
   if (path === null) {
     reading.statements.push({ ...statement, ...command.takeRows() });

@@ -1,9 +1,11 @@
 import { type Dirent, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { codeOf, messageOf, UsageError } from '../errors.js';
-import type { SuiteFolder } from './suite.js';
+import type { SuiteFolder } from '../model/suite.js';
+import { codeOf, messageOf, UsageError } from '../system/errors.js';
 
 const SUITE_FILES = ['suite.ts', 'suite.mts', 'suite.js', 'suite.mjs'];
+
+export const isSuiteFile = (name: string) => SUITE_FILES.includes(name);
 
 /** Also the names under which one would be overlooked: such a case is refused, rather than run without its params. */
 export const LIKE_CASE_JSON = /^case\.(json[c5]?|json\.(txt|json)|ya?ml)$/i;

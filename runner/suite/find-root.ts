@@ -1,12 +1,12 @@
 import { realpathSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { UsageError } from '../errors.js';
+import { UsageError } from '../system/errors.js';
 import { isFolder } from '../system/is-folder.js';
 
 const holdsCases = (dir: string) => isFolder(join(dir, 'cases'));
 
 /** The real path of the project root: `given`, else the nearest folder from `cwd` upward that holds cases/. */
-export function findRoot(given: string | undefined, cwd = process.cwd()): string {
+export function findRoot(given: string | undefined, cwd: string): string {
   if (given !== undefined) {
     const dir = resolve(cwd, given);
     if (holdsCases(dir)) return realpathSync(dir);

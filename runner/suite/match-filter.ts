@@ -1,42 +1,55 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { isAbsolute, relative, resolve, sep } from 'node:path';
-import type { CaseFolder } from './find-cases.js';
+import { type CaseFolder, isSuiteFile } from './find-cases.js';
+
+/** One way to understand a filter. It gives the cases that the filter then selects. */
+type Reading = () => CaseFolder[];
+
+const GLOB_CHARACTER = /[*?[{]/;
 
 /** macOS may store an accented name decomposed, and a keyboard types it composed. */
-const composed = (name: string) => name.normalize('NFC');
+function composed(name: string): string {
+  return name.normalize('NFC');
+}
 
 /** What a path from the root stands for: a case's own files select it, and a suite's own files all of its cases. */
 function byPath(cases: CaseFolder[], fromRoot: string): CaseFolder[] {
   const [top, suite, name, ...deeper] = composed(fromRoot).split(sep);
   if (top !== 'cases' && top !== 'golden') return [];
-  const ofSuite = cases.filter((folder) => suite === undefined || composed(folder.suite.name) === suite);
+  if (suite === undefined) return cases;
+
+  const ofSuite = cases.filter((folder) => composed(folder.suite.name) === suite);
   if (name === undefined) return ofSuite;
-  if (top === 'golden') return ofSuite.filter((folder) => composed(`${folder.name}.txt`) === name && !deeper.length);
-  if (name === 'fixtures' || /^suite\.m?[jt]s$/.test(name)) return ofSuite;
+  if (top === 'golden') {
+    if (deeper.length > 0) return [];
+    return ofSuite.filter((folder) => composed(`${folder.name}.txt`) === name);
+  }
+  const belongsToSuite = name === 'fixtures' || isSuiteFile(name);
+  if (belongsToSuite) return ofSuite;
   return ofSuite.filter((folder) => composed(folder.name) === name);
 }
 
 function pathsFromRoot(filter: string, root: string, cwd: string): string[] {
-  const absolute = [resolve(cwd, filter), resolve(root, filter), resolve(root, 'cases', filter)];
-  const real = isAbsolute(filter) && existsSync(filter) ? [realpathSync(filter)] : [];
-  return [...absolute, ...real].map((path) => (path === root ? 'cases' : relative(root, path)));
+  const paths = [resolve(cwd, filter), resolve(root, filter), resolve(root, 'cases', filter)];
+  if (isAbsolute(filter) && existsSync(filter)) paths.push(realpathSync(filter));
+  return paths.map((path) => (path === root ? 'cases' : relative(root, path)));
 }
 
 /** Tries the glob on ids and suites, then on paths, then on bare names of cases. */
 function byGlob(cases: CaseFolder[], filter: string): CaseFolder[] {
-  if (!/[*?[{]/.test(filter)) return [];
+  if (!GLOB_CHARACTER.test(filter)) return [];
   const picomatch: typeof import('picomatch') = require('picomatch');
-  const matches = picomatch(filter.replace(/\/$/, ''), { dot: true });
-  const matching = (spellings: (folder: CaseFolder) => string[]) => () =>
-    cases.filter((folder) => spellings(folder).some((each) => matches(composed(each))));
+  const glob = filter.endsWith('/') ? filter.slice(0, -1) : filter;
+  const matches = picomatch(glob, { dot: true });
+  const matchesAny = (...spellings: string[]) => spellings.some((spelling) => matches(composed(spelling)));
   return firstWithAny([
-    matching(({ id, suite }) => [id, suite.name]),
-    matching(({ id, suite }) => [`cases/${id}`, `cases/${suite.name}`, `golden/${id}.txt`]),
-    matching(({ name }) => [name]),
+    () => cases.filter(({ id, suite }) => matchesAny(id, suite.name)),
+    () => cases.filter(({ id, suite }) => matchesAny(`cases/${id}`, `cases/${suite.name}`, `golden/${id}.txt`)),
+    () => cases.filter(({ name }) => matchesAny(name)),
   ]);
 }
 
-function firstWithAny(readings: (() => CaseFolder[])[]): CaseFolder[] {
+function firstWithAny(readings: Reading[]): CaseFolder[] {
   for (const reading of readings) {
     const matched = reading();
     if (matched.length > 0) return matched;

@@ -1,5 +1,5 @@
 import { findNodeAtLocation, type Node, type ParseError, parseTree, printParseErrorCode } from 'jsonc-parser';
-import { SetupError } from '../errors.js';
+import { SetupError } from '../system/errors.js';
 import type { Path } from './shape.js';
 
 export interface ParsedJson {

@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { messageOf, SetupError } from '../errors.js';
+import type { Params } from '../model/definition.js';
+import type { Case } from '../model/suite.js';
 import { decodeText } from '../system/decode-text.js';
-import type { Params } from './definition.js';
+import { messageOf, SetupError } from '../system/errors.js';
 import { type CaseFolder, LIKE_CASE_JSON } from './find-cases.js';
 import { parseJson } from './parse-json.js';
 import { anyText, describe, isObject, listOf, mistakesIn, record, text } from './shape.js';
-import type { Case } from './suite.js';
 import { instant, instantOf, timeout } from './time-shapes.js';
 
 interface CaseFile {

@@ -1,4 +1,5 @@
-import { suggest } from '../suggest.js';
+import { shorten } from '../system/shorten.js';
+import { suggest } from '../system/suggest.js';
 
 export type Path = (string | number)[];
 
@@ -8,7 +9,7 @@ export interface Mistake {
   message: string;
 }
 
-/** What a value that a user wrote must look like. */
+/** What a value from outside the program must look like. */
 export interface Shape {
   /** Completes "must be …". */
   expected: string;
@@ -21,20 +22,32 @@ export interface Shape {
 
 type Entries = Record<string, unknown>;
 
-function spell(path: Path): string {
-  const steps = path.map((step, index) => {
-    if (typeof step === 'number' || !/^[A-Za-z_$][\w$]*$/.test(step)) return `[${JSON.stringify(step)}]`;
-    return index === 0 ? step : `.${step}`;
-  });
-  return steps.join('');
+const IDENTIFIER = /^[A-Za-z_$][\w$]*$/;
+const MAX_QUOTED = 60;
+
+/** As JavaScript would, such as `cases[2].status`. */
+export function spellPath(path: Path): string {
+  let spelt = '';
+  for (const step of path) {
+    const isIdentifier = typeof step === 'string' && IDENTIFIER.test(step);
+    if (!isIdentifier) spelt += `[${JSON.stringify(step)}]`;
+    else if (spelt === '') spelt = step;
+    else spelt += `.${step}`;
+  }
+  return spelt;
+}
+
+function quoteStart(text: string): string {
+  return JSON.stringify(shorten(text, MAX_QUOTED));
 }
 
 export function describe(value: unknown): string {
-  if (typeof value === 'string') return JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}…` : value);
+  if (typeof value === 'string') return quoteStart(value);
   if (typeof value === 'function') return 'a function';
+  if (typeof value !== 'object' || value === null) return String(value);
   if (Array.isArray(value)) return value.length === 0 ? 'an empty list' : 'a list';
   if (isObject(value)) return 'an object';
-  return typeof value === 'object' && value !== null ? `a ${tagOf(value)}` : String(value);
+  return `a ${tagOf(value)}`;
 }
 
 function tagOf(value: unknown): string {
@@ -48,7 +61,7 @@ export function isObject(value: unknown): value is Entries {
 
 /** A mistake whose message goes on from the path: `complaint` is like "must be a list." */
 export function mistake(path: Path, complaint: string): Mistake {
-  return { path, message: `${spell(path)} ${complaint}`.trimStart() };
+  return { path, message: `${spellPath(path)} ${complaint}`.trimStart() };
 }
 
 export function mistakesIn(value: unknown, shape: Shape, path: Path = []): Mistake[] {
@@ -57,8 +70,9 @@ export function mistakesIn(value: unknown, shape: Shape, path: Path = []): Mista
   return [mistake(path, `must be ${shape.expected}, not ${describe(value)}.${hint}`)];
 }
 
-export function alternatives(words: readonly string[]): string {
-  return words.length < 2 ? words.join('') : `${words.slice(0, -1).join(', ')} or ${words.at(-1)}`;
+function alternatives(words: readonly string[]): string {
+  if (words.length < 2) return words.join('');
+  return `${words.slice(0, -1).join(', ')} or ${words.at(-1)}`;
 }
 
 export const anyText: Shape = { expected: 'a string', fits: (value) => typeof value === 'string' };
@@ -75,9 +89,19 @@ export function number(expected: string, allowed: (value: number) => boolean): S
   return { expected, fits: (value) => typeof value === 'number' && Number.isFinite(value) && allowed(value) };
 }
 
+export const anyNumber = number('a number', () => true);
+
 export function word(...words: string[]): Shape {
   const expected = alternatives(words.map((each) => `'${each}'`));
-  return { expected, words, fits: (value) => typeof value === 'string' && words.includes(value) };
+  return { ...oneOf(...words), expected, words };
+}
+
+export function oneOf(...allowed: unknown[]): Shape {
+  return { expected: alternatives(allowed.map(describe)), fits: (value) => allowed.includes(value) };
+}
+
+export function orNull(shape: Shape): Shape {
+  return either(shape, oneOf(null));
 }
 
 export function either(...shapes: Shape[]): Shape {
@@ -99,34 +123,50 @@ export function listOf(item: Shape, expected: string, least = 0): Shape {
 
 /** An object whose keys the user chooses. `nameProblem` says what is wrong with one, as a sentence. */
 export function named(item: Shape, nameProblem: (name: string) => string | null = () => null): Shape {
-  return {
-    expected: 'an object',
-    fits: isObject,
-    within: (entries: Entries, path) =>
-      Object.entries(entries).flatMap(([name, value]) => {
-        const problem = nameProblem(name);
-        const own = problem === null ? [] : [{ path: [...path, name], message: `In ${spell(path)}: ${problem}` }];
-        return [...own, ...mistakesIn(value, item, [...path, name])];
-      }),
-  };
+  return objectShape((entries, path) => {
+    const mistakes: Mistake[] = [];
+    for (const [name, value] of Object.entries(entries)) {
+      const entryPath = [...path, name];
+      const problem = nameProblem(name);
+      if (problem !== null) mistakes.push({ path: entryPath, message: `In ${spellPath(path)}: ${problem}` });
+      mistakes.push(...mistakesIn(value, item, entryPath));
+    }
+    return mistakes;
+  });
+}
+
+function objectShape(within: Rule): Shape {
+  return { expected: 'an object', fits: isObject, within };
+}
+
+function unknownKey(key: string, known: string[], path: Path): Mistake {
+  const hint = suggest(key, known) || ` The keys are: ${known.join(', ')}.`;
+  return mistake(path, `is not a known key.${hint}`);
 }
 
 /** An object with these keys, all optional unless a rule says otherwise. One that is `undefined` counts as omitted. */
 export function record(keys: Record<string, Shape>, ...rules: Rule[]): Shape {
-  const known = Object.keys(keys);
-  const check = (key: string, value: unknown, path: Path): Mistake[] => {
-    const shape = Object.hasOwn(keys, key) ? keys[key] : undefined;
-    if (shape) return value === undefined ? [] : mistakesIn(value, shape, path);
-    return [mistake(path, `is not a known key.${suggest(key, known) || ` The keys are: ${known.join(', ')}.`}`)];
-  };
-  return {
-    expected: 'an object',
-    fits: isObject,
-    within: (entries: Entries, path) => [
-      ...Object.entries(entries).flatMap(([key, value]) => check(key, value, [...path, key])),
-      ...rules.flatMap((rule) => rule(entries, path)),
-    ],
-  };
+  const shapes = new Map(Object.entries(keys));
+  return objectShape((entries, path) => {
+    const inEntries = Object.entries(entries).flatMap(([key, value]) => {
+      const shape = shapes.get(key);
+      if (!shape) return [unknownKey(key, Object.keys(keys), [...path, key])];
+      if (value === undefined) return [];
+      return mistakesIn(value, shape, [...path, key]);
+    });
+    const againstRules = rules.flatMap((rule) => rule(entries, path));
+    return [...inEntries, ...againstRules];
+  });
+}
+
+/** An object that goldstage wrote, with every key of `Written`. Others are let through: a later release may add some. */
+export function completeRecord<Written>(keys: Record<keyof Written, Shape>, ...rules: Rule[]): Shape {
+  const shapes = Object.entries<Shape>(keys);
+  return objectShape((entries, path) => {
+    const mistakes = shapes.flatMap(([key, shape]) => mistakesIn(entries[key], shape, [...path, key]));
+    if (mistakes.length > 0) return mistakes;
+    return rules.flatMap((rule) => rule(entries, path));
+  });
 }
 
 /** A condition on a record's keys taken together. */
@@ -141,13 +181,15 @@ export function exactlyOne(...keys: string[]): Rule {
   return (entries, path) => {
     const given = keys.filter((key) => entries[key] !== undefined);
     if (given.length === 0) return [mistake(path, `needs one of ${alternatives(keys)}.`)];
-    return given.length === 1 ? [] : [mistake(path, `has ${given.join(' and ')}, but takes only one of them.`)];
+    if (given.length > 1) return [mistake(path, `has ${given.join(' and ')}, but takes only one of them.`)];
+    return [];
   };
 }
 
 export function onlyWith(key: string, companion: string): Rule {
-  return (entries, path) =>
-    entries[key] !== undefined && entries[companion] === undefined
-      ? [mistake([...path, key], `goes only with ${spell([...path, companion])}.`)]
-      : [];
+  return (entries, path) => {
+    const standsAlone = entries[key] !== undefined && entries[companion] === undefined;
+    if (!standsAlone) return [];
+    return [mistake([...path, key], `goes only with ${spellPath([...path, companion])}.`)];
+  };
 }

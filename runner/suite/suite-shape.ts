@@ -1,6 +1,8 @@
 import { stageNameProblem } from '../dumps/stage-name.js';
-import type { CompareOptions, SuiteDefinition } from './definition.js';
+import type { CompareOptions, SuiteDefinition } from '../model/definition.js';
+import { parseAddress } from '../system/network-address.js';
 import {
+  anyNumber,
   anyText,
   callable,
   either,
@@ -9,6 +11,7 @@ import {
   isObject,
   listOf,
   mistake,
+  mistakesIn,
   named,
   number,
   onlyWith,
@@ -24,7 +27,6 @@ import {
 import { instant, timeout } from './time-shapes.js';
 
 const sql = text('SQL');
-const anyNumber = number('a number', () => true);
 const margin = number('a number that is 0 or more', (value) => value >= 0);
 const columns = listOf(anyText, 'a list of column names');
 const paths = either(text('a path'), listOf(text('a path'), 'a list of paths', 1));
@@ -46,9 +48,10 @@ const run: Shape = {
   ...either(
     callable,
     record(
-      { sql, file: text('a path'), command, cwd: text('a path') },
+      { sql, file: text('a path'), command, cwd: text('a path'), clock: word('frozen') },
       exactlyOne('sql', 'file', 'command'),
       onlyWith('cwd', 'command'),
+      onlyWith('clock', 'command'),
     ),
   ),
   expected: 'a function, { sql }, { file } or { command }',
@@ -57,6 +60,25 @@ const run: Shape = {
 const table = text("a table's name");
 const moments = { beforeWriteTo: table, afterWriteTo: table, beforeStatement: pattern, afterStatement: pattern };
 const tap = record({ query: sql, every: flag, ...moments }, required('query'), exactlyOne(...Object.keys(moments)));
+
+const calls = record({ calls: text("a routine's name") }, required('calls'));
+const automaticStages = record({ except: listOf(table, "a list of tables' names") });
+const changes: Shape = { ...record({ changesTo: table }, required('changesTo')), expected: '{ changesTo }' };
+
+const namedStage: Shape = {
+  ...tap,
+  within: (stage: Record<string, unknown>, path) => mistakesIn(stage, 'calls' in stage ? calls : tap, path),
+};
+
+const stagesByName: Shape = {
+  expected: 'an object',
+  fits: isObject,
+  within({ '*': everyTable, ...others }: Record<string, unknown>, path) {
+    const ofOthers = mistakesIn(others, named(namedStage, stageNameProblem), path);
+    if (everyTable === undefined) return ofOthers;
+    return [...mistakesIn(everyTable, automaticStages, [...path, '*']), ...ofOthers];
+  },
+};
 
 const replacement: Shape = {
   expected: "a pair of a pattern and its replacement, such as [/\\d+ ms/g, 'N ms']",
@@ -73,8 +95,14 @@ const compareOptions = record({
   tolerance: named(either(margin, record({ relative: margin }, required('relative')))),
   omit: columns,
   relabel: columns,
+  uuids: flag,
   scrub: listOf(replacement, 'a list of pairs'),
 } satisfies Record<keyof CompareOptions, Shape>);
+
+const address: Shape = {
+  expected: "a host and a port, such as '127.0.0.1:6379', or the absolute path of a Unix socket",
+  fits: (value) => typeof value === 'string' && parseAddress(value) !== null,
+};
 
 const link = record({ from: text('table(columns)'), to: text('table(columns)'), where: sql }, required('from', 'to'));
 
@@ -95,20 +123,30 @@ const sqlNeedsSchema: Rule = (suite) => {
     entriesOf(key).flatMap(([name, value]) => (value !== undefined && usesSql(name, value) ? [[key, name]] : []));
   const users = [
     ...where('run', (name) => name === 'sql' || name === 'file'),
-    ...where('result', (_, value) => typeof value === 'string'),
+    ...where('result', (_, value) => typeof value === 'string' || isObject(value)),
     ...where('invariants', (_, value) => typeof value === 'string'),
     ...where('stages', () => true),
   ];
+  if (suite.stages === 'auto') users.push(['stages']);
   return users.map((path) => mistake(path, 'is SQL, but a suite without schema has no database. Add schema.'));
+};
+
+/** Without `result`, what `run` gave stands beside the files as the section "result". */
+const sectionsHaveOwnNames: Rule = ({ result, files }) => {
+  if (!isObject(files)) return [];
+  const taken = isObject(result) ? Object.keys(result) : ['result'];
+  const repeated = Object.keys(files).filter((name) => taken.includes(name));
+  return repeated.map((name) => mistake(['files', name], 'has the name of a result. Give it another.'));
 };
 
 export const suiteShape = record(
   {
     schema,
     run,
-    result: named(either(sql, callable), resultNameProblem),
+    result: named(either(sql, callable, changes), resultNameProblem),
+    files: named(text('a path or a glob'), resultNameProblem),
     invariants: named(either(sql, callable)),
-    stages: named(tap, stageNameProblem),
+    stages: either(word('auto'), stagesByName),
     setup: callable,
     teardown: callable,
     freshProcess: flag,
@@ -116,12 +154,15 @@ export const suiteShape = record(
     locale: text("a locale such as 'en-US'"),
     compare: named(compareOptions),
     env: either(named(either(anyText, anyNumber), variableNameProblem), callable),
+    network: listOf(address, 'a list of addresses'),
     now: instant,
     timeoutMs: timeout,
     postgres: number('a major version such as 16', (value) => Number.isInteger(value) && value >= 10 && value < 100),
     isolation: word('auto', 'transaction', 'database'),
     settings: named(either(anyText, anyNumber, flag)),
     foreignKeys: word('check', 'off'),
+    sequences: named(listOf(text("'table.column'"), "a list such as ['doc.id']", 1)),
+    dateOrder: word('dmy', 'mdy'),
     skip: listOf(anyText, "a list of sections' names"),
     tsconfig: text('a path'),
     export: callable,
@@ -130,4 +171,5 @@ export const suiteShape = record(
   } satisfies Record<keyof SuiteDefinition, Shape>,
   required('run'),
   sqlNeedsSchema,
+  sectionsHaveOwnNames,
 );

@@ -2,7 +2,7 @@ import { parseInstant } from './instant.js';
 import { number, type Shape } from './shape.js';
 
 /** Node's timers fire at once when given more. */
-export const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
+const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
 
 export const timeout = number(
   `a number of milliseconds, from 0 (no limit) to ${LONGEST_TIMEOUT_MS}`,

@@ -1,7 +1,14 @@
-import { SetupError } from '../errors.js';
-import type { CommandLine, RunDefinition, SchemaDefinition, SuiteDefinition, TapDefinition } from './definition.js';
+import type {
+  CommandLine,
+  RunDefinition,
+  SchemaDefinition,
+  StagesDefinition,
+  SuiteDefinition,
+  TapDefinition,
+} from '../model/definition.js';
+import type { ChangesResult, Command, Probe, Run, Schema, Suite, Tap } from '../model/suite.js';
+import { SetupError } from '../system/errors.js';
 import { describe, isObject, mistakesIn } from './shape.js';
-import type { Command, Probe, Run, Schema, Suite, Tap } from './suite.js';
 import { suiteShape } from './suite-shape.js';
 import { instantOf } from './time-shapes.js';
 
@@ -23,14 +30,16 @@ function withDefaults(definition: SuiteDefinition): Suite {
   return {
     schema: definition.schema === undefined ? null : schemaOf(definition.schema),
     run: runOf(definition.run),
-    results: definition.result === undefined ? null : probesOf(definition.result),
+    results: definition.result === undefined ? null : resultsOf(definition.result),
+    files: { ...definition.files },
     invariants: probesOf(definition.invariants ?? {}),
-    taps: Object.entries(definition.stages ?? {}).map(([stage, tap]) => tapOf(stage, tap)),
+    ...stagesOf(definition.stages ?? {}),
     hasSetup: definition.setup !== undefined,
     hasTeardown: definition.teardown !== undefined,
     hasEnv: definition.env !== undefined,
     hasExport: definition.export !== undefined,
     freshProcess: definition.freshProcess ?? false,
+    network: definition.network ? [...definition.network] : null,
     role: definition.role ?? null,
     locale: definition.locale ?? null,
     compare: Object.fromEntries(Object.entries(definition.compare ?? {}).map(([name, own]) => [name, given(own)])),
@@ -40,6 +49,8 @@ function withDefaults(definition: SuiteDefinition): Suite {
     isolation: definition.isolation ?? 'auto',
     settings: Object.fromEntries(settings),
     foreignKeys: definition.foreignKeys ?? 'check',
+    sequences: given(definition.sequences ?? {}),
+    dateOrder: definition.dateOrder ?? null,
     skip: [...(definition.skip ?? [])],
     tsconfig: definition.tsconfig ?? null,
   };
@@ -62,8 +73,10 @@ function commandOf(line: CommandLine): Command {
 function schemaOf(written: SchemaDefinition): Schema {
   if (typeof written === 'string' || Symbol.iterator in written) return schemaOf({ files: written });
   const schema = given(written);
-  if ('files' in schema)
-    return { kind: 'files', files: [schema.files].flat(), skip: schema.skip?.map(stateless) ?? [] };
+  if ('files' in schema) {
+    const skip = schema.skip?.map(stateless) ?? [];
+    return { kind: 'files', files: [schema.files].flat(), skip };
+  }
   return { kind: 'command', command: commandOf(schema.command), inputs: [schema.inputs].flat() };
 }
 
@@ -72,11 +85,35 @@ function runOf(written: RunDefinition): Run {
   const run = given(written);
   if ('sql' in run) return { kind: 'sql', sql: run.sql };
   if ('file' in run) return { kind: 'file', file: run.file };
-  return { kind: 'command', command: commandOf(run.command), cwd: run.cwd ?? null };
+  return { kind: 'command', command: commandOf(run.command), cwd: run.cwd ?? null, clock: run.clock ?? 'real' };
+}
+
+function probeOf(name: string, written: unknown): Probe {
+  return { name, sql: typeof written === 'string' ? written : null };
 }
 
 function probesOf(written: Record<string, unknown>): Probe[] {
-  return Object.entries(written).map(([name, probe]) => ({ name, sql: typeof probe === 'string' ? probe : null }));
+  return Object.entries(written).map(([name, probe]) => probeOf(name, probe));
+}
+
+function resultsOf(written: NonNullable<SuiteDefinition['result']>): (Probe | ChangesResult)[] {
+  return Object.entries(written).map(([name, result]) => {
+    if (typeof result === 'object') return { name, changesTo: result.changesTo };
+    return probeOf(name, result);
+  });
+}
+
+type Stages = Pick<Suite, 'taps' | 'automaticStages' | 'callStages'>;
+
+function stagesOf(written: StagesDefinition): Stages {
+  if (written === 'auto') return stagesOf({ '*': {} });
+  const stages: Stages = { taps: [], automaticStages: null, callStages: [] };
+  for (const [stage, definition] of Object.entries(given(written))) {
+    if ('calls' in definition) stages.callStages.push({ stage, routine: definition.calls });
+    else if ('query' in definition) stages.taps.push(tapOf(stage, definition));
+    else stages.automaticStages = { except: [...(definition.except ?? [])] };
+  }
+  return stages;
 }
 
 function tapOf(stage: string, written: TapDefinition): Tap {

@@ -1,102 +1,69 @@
 import * as fs from 'node:fs';
-import { dirname, join } from 'node:path';
-import { codeOf } from '../errors.js';
-
-type Content = string | Uint8Array;
+import { dirname } from 'node:path';
+import { type Draft, draftFile, type FileContent, ignoringErrors, sweepFileDraftsOnce } from './draft.js';
 
 export interface FileChange {
   path: string;
   /** Null removes the file. */
-  content: Content | null;
-}
-
-const DRAFT = /^\.goldstage-(\d+)-\d+\.tmp$/;
-const swept = new Set<string>();
-let drafts = 0;
-
-function isAnotherLiveProcess(pid: number): boolean {
-  try {
-    return pid !== process.pid && process.kill(pid, 0);
-  } catch (error) {
-    return codeOf(error) === 'EPERM';
-  }
-}
-
-function attempt(action: () => void): void {
-  try {
-    action();
-  } catch {
-    // Tidying up must not hide the outcome of the work itself.
-  }
-}
-
-/** Removes the drafts that a killed process left in `dir`. Without a listing, it looks only once in each process. */
-export function sweepDrafts(dir: string, listing?: readonly string[]): void {
-  if (!listing && swept.has(dir)) return;
-  swept.add(dir);
-  attempt(() => {
-    for (const name of listing ?? fs.readdirSync(dir)) {
-      const pid = DRAFT.exec(name)?.[1];
-      if (pid && !isAnotherLiveProcess(Number(pid))) fs.rmSync(join(dir, name), { force: true });
-    }
-  });
+  content: FileContent | null;
 }
 
 interface Step {
   path: string;
   existed: boolean;
   /** Null for a removal. */
-  draft: string | null;
+  draft: Draft | null;
 }
 
-function prepare({ path: given, content }: FileChange, steps: Step[]): void {
-  const old = fs.statSync(given, { throwIfNoEntry: false });
-  if (content === null) {
-    steps.push({ path: given, existed: old !== undefined, draft: null });
-    return;
-  }
+const NEW_FILE_MODE = 0o666;
+const PERMISSION_BITS = 0o777;
+
+function prepare({ path, content }: FileChange): Step {
+  const old = fs.statSync(path, { throwIfNoEntry: false });
+  const existed = old !== undefined;
+  if (content === null) return { path, existed, draft: null };
+
+  if (!existed) fs.mkdirSync(dirname(path), { recursive: true });
   // A link stays a link: it is the file behind it that is replaced.
-  const path = old ? fs.realpathSync.native(given) : given;
-  if (!old) fs.mkdirSync(dirname(path), { recursive: true });
-  sweepDrafts(dirname(path));
-  const draft = join(dirname(path), `.goldstage-${process.pid}-${drafts++}.tmp`);
-  steps.push({ path, existed: old !== undefined, draft });
-  fs.writeFileSync(draft, content, { mode: old ? old.mode & 0o777 : 0o666 });
+  const target = existed ? fs.realpathSync.native(path) : path;
+  const mode = existed ? old.mode & PERMISSION_BITS : NEW_FILE_MODE;
+  sweepFileDraftsOnce(dirname(target));
+  return { path: target, existed, draft: draftFile(target, [content], mode) };
 }
 
-function commit(steps: Step[]): void {
+function commit(steps: readonly Step[]): void {
   const undo: FileChange[] = [];
   try {
     for (const step of steps) {
-      const old = step.existed && step !== steps.at(-1) ? fs.readFileSync(step.path) : null;
-      if (step.draft === null) fs.rmSync(step.path, { force: true });
-      else fs.renameSync(step.draft, step.path);
-      undo.unshift({ path: step.path, content: old });
+      // Nothing can fail after the last step, so it is never undone.
+      const needsOldContent = step.existed && step !== steps.at(-1);
+      const oldContent = needsOldContent ? fs.readFileSync(step.path) : null;
+      if (step.draft) step.draft.publish();
+      else fs.rmSync(step.path, { force: true });
+      undo.unshift({ path: step.path, content: oldContent });
     }
   } catch (error) {
-    for (const change of undo) attempt(() => changeFiles([change]));
+    for (const change of undo) ignoringErrors(() => changeFiles([change]));
     throw error;
   }
 }
 
-/**
- * Makes all the changes or, if it throws, none. A kill may stop it between two files, but leaves each one whole.
- */
+/** Makes all the changes or, if it throws, none. A kill may stop it between two files, but leaves each one whole. */
 export function changeFiles(changes: readonly FileChange[]): void {
+  const removals = changes.filter(({ content }) => content === null);
+  const writes = changes.filter(({ content }) => content !== null);
   const steps: Step[] = [];
   try {
     // Removals come first: where names ignore case, a file to remove may be a file to write under its old spelling.
-    for (const change of changes) if (change.content === null) prepare(change, steps);
-    for (const change of changes) if (change.content !== null) prepare(change, steps);
+    for (const change of [...removals, ...writes]) steps.push(prepare(change));
     commit(steps);
-  } catch (error) {
-    for (const { draft } of steps) if (draft !== null) attempt(() => fs.rmSync(draft, { force: true }));
-    throw error;
+  } finally {
+    for (const { draft } of steps) draft?.close();
   }
 }
 
 /** Writes a file, and its folders, so that a kill at any moment leaves the old content or the new. */
-export function writeAtomically(path: string, content: Content): void {
+export function writeAtomically(path: string, content: FileContent): void {
   const old = fs.statSync(path, { throwIfNoEntry: false });
   // A device or a pipe must be written to, not replaced.
   if (old && !old.isFile()) fs.writeFileSync(path, content);

@@ -1,10 +1,15 @@
-import { createHash, randomBytes } from 'node:crypto';
+import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
+import { draftFile, ignoringErrors, publishAndClose, sweepFileDrafts } from './draft.js';
 
 const CHECKSUM_BYTES = 20;
 const FILES_KEPT = 24;
-const ABANDONED_MS = 600_000;
+/** A file that was used this recently may belong to a run that is still going, so more of those are kept. */
+const RECENT_MS = 600_000;
+const RECENT_FILES_FACTOR = 4;
+/** How release 1.0 named the draft of a cache file. */
+const OLD_DRAFT = /\.cache\.\w+\.part$/;
 
 const checksum = (bytes: Uint8Array) => createHash('sha1').update(bytes).digest();
 
@@ -22,16 +27,29 @@ export function readCached(path: string): Buffer | null {
   return bytes;
 }
 
+function lastUsed(path: string): number {
+  return fs.statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+}
+
 function prune(dir: string, kept: number): void {
-  const files = fs
-    .readdirSync(dir)
-    .filter((name) => /\.cache(\.\w+\.part)?$/.test(name))
-    .map((name) => ({ name, used: fs.statSync(join(dir, name), { throwIfNoEntry: false })?.mtimeMs ?? 0 }))
+  const names = fs.readdirSync(dir);
+  sweepFileDrafts(dir, names);
+
+  const recently = Date.now() - RECENT_MS;
+  for (const name of names.filter((each) => OLD_DRAFT.test(each))) {
+    const path = join(dir, name);
+    if (lastUsed(path) < recently) fs.rmSync(path, { force: true });
+  }
+
+  const latestFirst = names
+    .filter((name) => name.endsWith('.cache'))
+    .map((name) => join(dir, name))
+    .map((path) => ({ path, used: lastUsed(path) }))
     .sort((a, b) => b.used - a.used);
-  files.forEach(({ name, used }, rank) => {
-    const old = Date.now() - used > ABANDONED_MS;
-    if (name.endsWith('.part') ? old : rank >= (old ? kept : kept * 4)) fs.rmSync(join(dir, name), { force: true });
-  });
+  for (const [rank, { path, used }] of latestFirst.entries()) {
+    const limit = used < recently ? kept : kept * RECENT_FILES_FACTOR;
+    if (rank >= limit) fs.rmSync(path, { force: true });
+  }
 }
 
 /**
@@ -39,14 +57,9 @@ function prune(dir: string, kept: number): void {
  * A cache that cannot be written only costs time, so this never throws.
  */
 export function writeCached(path: string, bytes: Uint8Array, kept = FILES_KEPT): void {
-  const partial = `${path}.${randomBytes(6).toString('hex')}.part`;
-  try {
+  ignoringErrors(() => {
     fs.mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
-    fs.writeFileSync(partial, checksum(bytes), { mode: 0o600 });
-    fs.appendFileSync(partial, bytes);
-    fs.renameSync(partial, path);
+    publishAndClose(draftFile(path, [checksum(bytes), bytes], 0o600));
     prune(dirname(path), kept);
-  } catch {
-    fs.rm(partial, () => {});
-  }
+  });
 }

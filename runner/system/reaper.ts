@@ -4,9 +4,21 @@ import { join } from 'node:path';
 import { killGroup, killProcessTree } from './kill-tree.js';
 
 /** Something that must not outlive this process. */
-export type Remains = { tree: number } | { server: number } | { dir: string };
+export type Leftover =
+  | { kind: 'tree'; pid: number }
+  | { kind: 'server'; pid: number }
+  | { kind: 'dir'; path: string }
+  /** Stands for `require(module).reap(argument)`. */
+  | { kind: 'task'; module: string; argument: string };
 
-let pipe: Socket | undefined;
+/** The reaper reads one of these on each line. */
+export interface ReaperOrder {
+  action: 'add' | 'remove';
+  leftover: Leftover;
+}
+
+/** One reaper serves all engines and runs of this thread. It ends with the thread, and never keeps it alive. */
+let reaperInput: Socket | undefined;
 
 /** No handler runs after SIGKILL, so a second process waits for the end of a pipe from this one. */
 function startReaper(): Socket {
@@ -14,24 +26,33 @@ function startReaper(): Socket {
     detached: true,
     windowsHide: true,
     stdio: ['pipe', 'ignore', 'ignore'],
-    env: { PATH: process.env.PATH, SystemRoot: process.env.SystemRoot },
+    // On Windows, Node adds the variables without which no program starts, the path among them.
+    env: {},
   });
-  reaper.on('error', () => {}).unref();
-  return (reaper.stdin as Socket).on('error', () => {}).unref();
+  reaper.on('error', () => {});
+  reaper.unref();
+  const input = reaper.stdin as Socket;
+  input.on('error', () => {});
+  input.unref();
+  return input;
 }
 
-/** Has `remains` cleared away however this process ends. The function returned takes that back. */
-export function reapLater(remains: Remains): () => void {
-  pipe ??= startReaper();
-  pipe.write(`+${JSON.stringify(remains)}\n`);
-  return () => pipe?.write(`-${JSON.stringify(remains)}\n`);
+function tellReaper(order: ReaperOrder): void {
+  reaperInput ??= startReaper();
+  reaperInput.write(`${JSON.stringify(order)}\n`);
+}
+
+/** Has `leftover` cleared away however this process ends. The function returned takes that back. */
+export function reapLater(leftover: Leftover): () => void {
+  tellReaper({ action: 'add', leftover });
+  return () => tellReaper({ action: 'remove', leftover });
 }
 
 /** Ties a child to this process; what it started ends when it does. */
 export function own(child: ChildProcess): void {
   const { pid } = child;
   if (pid === undefined) return;
-  const forget = reapLater({ tree: pid });
+  const forget = reapLater({ kind: 'tree', pid });
   child.once('exit', () => {
     killGroup(pid);
     forget();
@@ -39,5 +60,6 @@ export function own(child: ChildProcess): void {
 }
 
 export function killTree(child: ChildProcess): void {
-  if (child.pid !== undefined && child.exitCode === null && child.signalCode === null) killProcessTree(child.pid);
+  const hasExited = child.exitCode !== null || child.signalCode !== null;
+  if (child.pid !== undefined && !hasExited) killProcessTree(child.pid);
 }

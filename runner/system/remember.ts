@@ -8,6 +8,16 @@ export function remember<K, V>(known: Map<K, V>, key: K, make: () => V): V {
   return value;
 }
 
+/** Likewise, but a promise that rejects is forgotten, so that the next caller tries again. */
+export function rememberSuccess<K, V>(known: Map<K, Promise<V>>, key: K, make: () => Promise<V>): Promise<V> {
+  return remember(known, key, () =>
+    make().catch((error) => {
+      known.delete(key);
+      throw error;
+    }),
+  );
+}
+
 const TEXTS_KEPT = 2000;
 const LONGEST_TEXT = 20_000;
 

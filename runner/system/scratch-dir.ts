@@ -1,17 +1,17 @@
 import { createHash } from 'node:crypto';
-import { lstatSync, mkdtempSync, readdirSync, readlinkSync, rmSync, statfsSync } from 'node:fs';
-import { hostname, tmpdir } from 'node:os';
+import { lstatSync, mkdtempSync, readdirSync, readlinkSync, rmSync } from 'node:fs';
+import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { signal } from './kill-tree.js';
 import { reapLater } from './reaper.js';
+import { chooseScratchParent } from './scratch-parent.js';
 
 export interface ScratchDir {
   path: string;
   remove(): void;
 }
 
-/** Containers often give /dev/shm 64 MB, too little for a cluster. */
-const MEMORY_NEEDED = 2 ** 31;
+const PID_AND_SUFFIX = /^(\d+)-\w{6}$/;
 
 function attempt<T>(action: () => T): T | undefined {
   try {
@@ -21,27 +21,43 @@ function attempt<T>(action: () => T): T | undefined {
   }
 }
 
-/** Finds the place, and sweeps from it what dead runs left. A process id means something only in its own namespace. */
-function choosePrefix(): string {
-  const memory = attempt(() => statfsSync('/dev/shm'));
-  const parent = memory && memory.bavail * memory.bsize > MEMORY_NEEDED ? '/dev/shm' : tmpdir();
-  const machine = `${hostname()} ${attempt(() => readlinkSync('/proc/self/ns/pid'))} ${process.getuid?.()}`;
-  const family = `goldstage-${createHash('sha1').update(machine).digest('hex').slice(0, 6)}-`;
-  for (const name of attempt(() => readdirSync(parent)) ?? []) {
-    const pid = name.startsWith(family) && /^(\d+)-\w{6}$/.exec(name.slice(family.length))?.[1];
-    if (!pid || signal(Number(pid), 0)) continue;
-    attempt(() => lstatSync(join(parent, name)).isDirectory() && rmSync(join(parent, name), { recursive: true }));
-  }
-  return join(parent, `${family}${process.pid}-`);
+/** How the names of this user's folders start. A process id means something only in its own namespace. */
+function namePrefix(): string {
+  const namespace = attempt(() => readlinkSync('/proc/self/ns/pid'));
+  const machine = `${hostname()} ${namespace} ${process.getuid?.()}`;
+  const hash = createHash('sha1').update(machine).digest('hex');
+  return `goldstage-${hash.slice(0, 6)}-`;
 }
 
-let prefix: string | undefined;
+/** Removes the folders of processes that are gone. */
+function sweep(parent: string, prefix: string): void {
+  const names = attempt(() => readdirSync(parent)) ?? [];
+  for (const name of names.filter((candidate) => candidate.startsWith(prefix))) {
+    const pid = PID_AND_SUFFIX.exec(name.slice(prefix.length))?.[1];
+    const isAbandoned = pid !== undefined && !signal(Number(pid), 0);
+    if (!isAbandoned) continue;
+    const path = join(parent, name);
+    attempt(() => {
+      if (lstatSync(path).isDirectory()) rmSync(path, { recursive: true });
+    });
+  }
+}
+
+function choosePathStart(): string {
+  const parent = chooseScratchParent();
+  const prefix = namePrefix();
+  sweep(parent, prefix);
+  return join(parent, `${prefix}${process.pid}-`);
+}
+
+/** The same for every engine and thread of a process, so it is worked out once. */
+let pathStart: string | undefined;
 
 /** A private folder, in memory where there is room, that does not outlive this process. */
 export function scratchDir(): ScratchDir {
-  prefix ??= choosePrefix();
-  const path = mkdtempSync(prefix);
-  const forget = reapLater({ dir: path });
+  pathStart ??= choosePathStart();
+  const path = mkdtempSync(pathStart);
+  const forget = reapLater({ kind: 'dir', path });
   return {
     path,
     remove() {

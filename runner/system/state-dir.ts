@@ -3,9 +3,8 @@ import { join } from 'node:path';
 
 const IGNORE_ALL = '*\n';
 
-/** The project's .goldstage folder, made if it can be. In a read-only project, writing into it is what fails. */
-export function stateDir(root: string): string {
-  const dir = join(root, '.goldstage');
+/** Makes a project's state folder if it can be made. In a read-only project, writing into it is what fails. */
+export function ensureStateDir(dir: string): string {
   const ignore = join(dir, '.gitignore');
   try {
     if (readFileSync(ignore, 'utf8') === IGNORE_ALL) return dir;

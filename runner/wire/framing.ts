@@ -1,6 +1,8 @@
 /** PostgreSQL's own limit on one message. */
 export const MAX_MESSAGE_BYTES = 2 ** 30;
 
+const LENGTH_BYTES = 4;
+
 export class ProtocolError extends Error {
   override name = 'ProtocolError';
 }
@@ -10,41 +12,58 @@ export class Framer {
   /** False while the peer's messages have no type byte, as before start-up. */
   typed = true;
   limit = MAX_MESSAGE_BYTES;
+  /** The start of a message that is not yet whole. */
   private chunks: Buffer[] = [];
-  private buffered = 0;
-  private wanted = 0;
+  private bufferedBytes = 0;
+  private wantedBytes = 0;
 
   constructor(private readonly deliver: (message: Buffer) => void) {}
 
   /** Throws a ProtocolError for an impossible length, before any of the body is kept. */
   push(chunk: Buffer): void {
-    let bytes = chunk;
-    if (this.buffered > 0) {
-      this.chunks.push(chunk);
-      this.buffered += chunk.length;
-      if (this.buffered < this.wanted) return;
-      bytes = Buffer.concat(this.chunks, this.buffered);
-      this.chunks = [];
-      this.buffered = 0;
+    if (this.bufferedBytes === 0) {
+      this.cut(chunk);
+      return;
     }
-    let at = 0;
-    while (at < bytes.length) {
-      const lead = this.typed ? 1 : 0;
-      this.wanted = lead + 4;
-      if (bytes.length - at >= this.wanted) {
-        const length = bytes.readUInt32BE(at + lead);
-        if (length < 4 || length > this.limit) {
-          throw new ProtocolError(`invalid message length ${length} (the limit is ${this.limit} bytes)`);
-        }
-        this.wanted = lead + length;
-      }
-      if (bytes.length - at < this.wanted) {
-        this.chunks.push(bytes.subarray(at));
-        this.buffered = bytes.length - at;
+    this.keep(chunk);
+    if (this.bufferedBytes < this.wantedBytes) return;
+
+    const bytes = Buffer.concat(this.chunks, this.bufferedBytes);
+    this.chunks = [];
+    this.bufferedBytes = 0;
+    this.cut(bytes);
+  }
+
+  /** Delivers each whole message in `bytes`, and keeps the rest. */
+  private cut(bytes: Buffer): void {
+    let start = 0;
+    while (start < bytes.length) {
+      this.wantedBytes = this.sizeAt(bytes, start);
+      const end = start + this.wantedBytes;
+      if (end > bytes.length) {
+        this.keep(bytes.subarray(start));
         return;
       }
-      at += this.wanted;
-      this.deliver(bytes.subarray(at - this.wanted, at));
+      this.deliver(bytes.subarray(start, end));
+      start = end;
     }
+  }
+
+  /** The size of the message at `start`, or of its header while even that is not whole. */
+  private sizeAt(bytes: Buffer, start: number): number {
+    const typeBytes = this.typed ? 1 : 0;
+    const headerBytes = typeBytes + LENGTH_BYTES;
+    if (start + headerBytes > bytes.length) return headerBytes;
+
+    const length = bytes.readUInt32BE(start + typeBytes);
+    if (length < LENGTH_BYTES || length > this.limit) {
+      throw new ProtocolError(`invalid message length ${length} (the limit is ${this.limit} bytes)`);
+    }
+    return typeBytes + length;
+  }
+
+  private keep(chunk: Buffer): void {
+    this.chunks.push(chunk);
+    this.bufferedBytes += chunk.length;
   }
 }

@@ -1,6 +1,16 @@
-import type { Cell } from '../dumps/dump.js';
+import type { Cell } from '../model/dump.js';
 import { type Channel, IGNORE, type Sink } from './channel.js';
-import { COPY_DONE, encode, readCells, readColumns, readFields, readString, typeOf } from './messages.js';
+import { ClientMessage, ServerMessage } from './message-types.js';
+import {
+  BODY_START,
+  COPY_DONE,
+  encode,
+  readCells,
+  readFields,
+  readRowDescription,
+  readString,
+  typeOf,
+} from './messages.js';
 import { SqlError } from './sql-error.js';
 
 export interface QueryResult {
@@ -11,20 +21,33 @@ export interface QueryResult {
   tag: string;
 }
 
+function emptyResult(columns: string[] | null): QueryResult {
+  return { columns, rows: [], tag: '' };
+}
+
 /** A sink that settles with the last statement's result, or the first error. */
 export function collect(resolve: (result: QueryResult) => void, reject: (error: Error) => void): Sink {
-  let result: QueryResult = { columns: null, rows: [], tag: '' };
+  let result = emptyResult(null);
   let error: Error | undefined;
   return {
     reply(message) {
-      const type = typeOf(message);
-      if (type === 'D') result.rows.push(readCells(message));
-      else if (type === 'T') result = { columns: readColumns(message), rows: [], tag: '' };
-      else if (type === 'E') error ??= new SqlError(readFields(message));
-      else if (type === 'C') {
-        const [tag] = readString(message, 5);
-        if (result.tag) result = { columns: null, rows: [], tag };
-        else result.tag = tag;
+      switch (typeOf(message)) {
+        case ServerMessage.DataRow:
+          result.rows.push(readCells(message));
+          break;
+        case ServerMessage.RowDescription:
+          result = emptyResult(readRowDescription(message));
+          break;
+        case ServerMessage.ErrorResponse:
+          error ??= new SqlError(readFields(message));
+          break;
+        case ServerMessage.CommandComplete: {
+          const isOfEarlierStatement = result.tag !== '';
+          if (isOfEarlierStatement) result = emptyResult(null);
+          const [tag] = readString(message, BODY_START);
+          result.tag = tag;
+          break;
+        }
       }
     },
     done(lost) {
@@ -41,9 +64,9 @@ export function collect(resolve: (result: QueryResult) => void, reject: (error: 
  */
 export function query(channel: Channel, sql: string, copyData?: Uint8Array): Promise<QueryResult> {
   return new Promise((resolve, reject) => {
-    channel.send(encode('Q', sql), collect(resolve, reject));
+    channel.send(encode(ClientMessage.Query, sql), collect(resolve, reject));
     if (!copyData) return;
-    if (copyData.length > 0) channel.send(encode('d', copyData), IGNORE);
+    if (copyData.length > 0) channel.send(encode(ClientMessage.CopyData, copyData), IGNORE);
     channel.send(COPY_DONE, IGNORE);
   });
 }

@@ -1,4 +1,5 @@
-import type { Fields } from './messages.js';
+import { ErrorField, type Fields } from './messages.js';
+import { SqlState } from './sql-state.js';
 
 /** An ErrorResponse. */
 export class SqlError extends Error {
@@ -12,11 +13,12 @@ export class SqlError extends Error {
   readonly position: number | undefined;
 
   constructor(readonly fields: Fields) {
-    super(fields.M);
-    this.code = fields.C ?? 'XX000';
-    this.detail = fields.D;
-    this.hint = fields.H;
-    this.where = fields.W;
-    this.position = fields.P ? Number(fields.P) : undefined;
+    super(fields[ErrorField.Message]);
+    this.code = fields[ErrorField.Code] ?? SqlState.InternalError;
+    this.detail = fields[ErrorField.Detail];
+    this.hint = fields[ErrorField.Hint];
+    this.where = fields[ErrorField.Where];
+    const position = fields[ErrorField.Position];
+    this.position = position ? Number(position) : undefined;
   }
 }

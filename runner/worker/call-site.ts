@@ -5,24 +5,13 @@ import { labelOf } from '../system/label-of.js';
 
 const OWN_FOLDER = dirname(__dirname) + sep;
 
-/** The frames above a function, without the cost of formatting a stack. */
-export function callers(above: (...args: never[]) => unknown, count: number): NodeJS.CallSite[] {
-  const { prepareStackTrace, stackTraceLimit } = Error;
-  const holder: { stack?: NodeJS.CallSite[] } = {};
-  Object.assign(Error, { prepareStackTrace: (_: Error, frames: NodeJS.CallSite[]) => frames, stackTraceLimit: count });
-  Error.captureStackTrace(holder, above);
-  const frames = holder.stack ?? [];
-  Object.assign(Error, { prepareStackTrace, stackTraceLimit });
-  return frames;
-}
-
 /** Whether a path, or a line of a stack, is the user's own: not Node's, a library's or goldstage's. */
 export function isUsers(place: string | null | undefined): boolean {
   return !!place && !/(^|[ (])node:|[\\/]node_modules[\\/]/.test(place) && !place.includes(OWN_FOLDER);
 }
 
 /** `file:line` from the project root, as the user wrote it. */
-export function placeOf(frame: NodeJS.CallSite | undefined, root: string): string {
+export function placeOfCall(frame: NodeJS.CallSite | undefined, root: string): string {
   const file = frame?.getFileName();
   if (!frame || !file) return 'an unknown place';
   const line = frame.getLineNumber() ?? 1;

@@ -1,18 +1,46 @@
-import { callers, isUsers } from './call-site.js';
+import { callers } from '../system/callers.js';
+import { isUsers } from './call-site.js';
+import { freezeIntl, freezeTemporal } from './frozen-intl.js';
+
+type Reader = (...args: never[]) => unknown;
 
 const RealDate = Date;
+const DEEPEST_LIBRARY_CALL = 10;
 
-export const clock = {
-  /** Milliseconds; null lets the clock run. */
-  frozenAt: null as number | null,
-  /** While true, notes in `readByUser` whether the user's own code asks the time. */
-  watching: false,
-  readByUser: false,
-};
+/** Milliseconds; null lets the clock run. */
+let frozenAt: number | null = null;
+let watch: { readByUser: boolean } | undefined;
 
-function read(reader: (...args: never[]) => unknown): number {
-  if (clock.watching) clock.readByUser ||= isUsers(callers(reader, 1)[0]?.getFileName());
-  return clock.frozenAt ?? RealDate.now();
+/** Stops the clock at `instant`; null lets it run. */
+export function freezeDate(instant: string | null): void {
+  frozenAt = instant === null ? null : RealDate.parse(instant);
+}
+
+/** Gives what `work` gives, and whether the user's own code asked the time meanwhile. */
+export async function watchClock<T>(work: () => Promise<T>): Promise<{ value: T; readClock: boolean }> {
+  watch = { readByUser: false };
+  try {
+    const value = await work();
+    return { value, readClock: watch.readByUser };
+  } finally {
+    watch = undefined;
+  }
+}
+
+/** Directly, or through a library of dates. What a library reads while Node loads it is not the user's doing. */
+function isAskedByUser(reader: Reader): boolean {
+  const files = callers(reader, DEEPEST_LIBRARY_CALL).map((frame) => frame.getFileName());
+  const nearest = files.find((file) => isUsers(file) || file?.startsWith('node:'));
+  return isUsers(nearest);
+}
+
+function frozenTime(reader: Reader): number | null {
+  if (watch && !watch.readByUser) watch.readByUser = isAskedByUser(reader);
+  return frozenAt;
+}
+
+function read(reader: Reader): number {
+  return frozenTime(reader) ?? RealDate.now();
 }
 
 function construct(target: DateConstructor, args: unknown[], subclass: NewableFunction): object {
@@ -37,4 +65,6 @@ export function installFrozenDate(): void {
     set: (_, key, value) => !!overrides.set(key, value),
   });
   RealDate.prototype.constructor = globalThis.Date;
+  freezeIntl(frozenTime);
+  freezeTemporal(frozenTime);
 }

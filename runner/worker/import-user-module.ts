@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import Module from 'node:module';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { messageOf } from '../errors.js';
+import { messageOf } from '../system/errors.js';
 import { compileWithMetadata } from './decorator-metadata.js';
 import { portForImports } from './opened-files.js';
 

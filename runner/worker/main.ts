@@ -1,8 +1,9 @@
 import { Socket } from 'node:net';
 import { describeThrown } from './describe-thrown.js';
+import { isDisconnecting } from './disconnection.js';
 import { installFrozenDate } from './frozen-date.js';
 import { installTimerWatch } from './leftover-timers.js';
-import { operations, state } from './operations.js';
+import { operations, projectRoot } from './operations.js';
 import { REQUESTS, type Request, unpacker } from './protocol.js';
 import { report } from './report.js';
 
@@ -10,14 +11,15 @@ async function answer({ operation, input }: Request): Promise<void> {
   try {
     report({ kind: 'answer', value: await operations[operation](input as never) });
   } catch (error) {
-    report({ kind: 'threw', thrown: describeThrown(error, state.root) });
+    report({ kind: 'threw', thrown: describeThrown(error, projectRoot()) });
   }
 }
 
 function crashed(what: string): (error: unknown) => void {
   return (error) => {
-    if (!state.disconnecting)
-      report({ kind: 'fatal', setup: false, message: `${what}: ${describeThrown(error, state.root).story}` });
+    if (isDisconnecting()) return;
+    const { story } = describeThrown(error, projectRoot());
+    report({ kind: 'fatal', setup: false, message: `${what}: ${story}` });
   };
 }
 

@@ -1,11 +1,13 @@
 import { deserialize, serialize } from 'node:v8';
-import type { Dump } from '../dumps/dump.js';
-import type { TestModeRead } from '../run/execution.js';
-import type { Connection, LoadedData, Params } from '../suite/definition.js';
-import type { Suite } from '../suite/suite.js';
+import type { Policy } from '../guard/policy.js';
+import type { Connection, LoadedData, Params } from '../model/definition.js';
+import type { Dump } from '../model/dump.js';
+import type { TestModeRead } from '../model/execution.js';
+import type { Suite } from '../model/suite.js';
 import { Framer } from '../wire/framing.js';
 import { encode } from '../wire/messages.js';
 import type { ScriptCoverage } from './coverage.js';
+import type { VariableChanges } from './setup-variables.js';
 
 /** The worker's file descriptors. Node's own IPC channel is left out: production code would see `process.send`. */
 export const REQUESTS = 3;
@@ -15,20 +17,28 @@ export interface CaseContext {
   params: Params;
   now: string | null;
   fixturesDir: string;
+  workDir: string;
   data: LoadedData;
   /** What a run that is no function gave. */
   returned?: unknown;
+  /** Set for invariants that are checked after an expected error. */
+  algorithmFailed?: boolean;
 }
 
-export type Step = { kind: 'setup' | 'run' | 'teardown' } | { kind: 'result' | 'invariant'; name: string };
+export type Step =
+  | { kind: 'setup' | 'run' | 'teardown' }
+  | { kind: 'result' | 'invariant'; name: string }
+  /** These call nothing, and only wait for what the algorithm left running. */
+  | { kind: 'finish queries' | 'finish work' };
 
-export interface Loading {
+export interface LoadRequest {
   root: string;
   file: string;
   label: string;
   connection: Connection;
+  workDir: string;
+  policy: Policy;
   /** What is known before the module loads: nothing, the first time. */
-  env: Record<string, string>;
   skip: string[];
   now: string | null;
   coverage: boolean;
@@ -48,12 +58,33 @@ export interface Stepped {
   dump: Dump | null;
   /** Where the user's code set a timer that has not fired. */
   timer: string | null;
+  /** Whether work that the algorithm started is still going on. */
+  workLeft: boolean;
+  /** For a result, the files that its function read. */
+  filesRead: string[];
+  /** For the setup of a command, what it did to the variables. Null if only a new process can tell. */
+  variables: VariableChanges | null;
+}
+
+/** Stands for `require(module)[name](suiteDefinition, argument)`. */
+export interface Call {
+  module: string;
+  name: string;
+  argument: unknown;
+  /** The clock during the call; null is the real one. */
+  now: string | null;
+}
+
+export interface Called {
+  value: unknown;
+  /** Whether the user's code asked the time, which its modules may have kept. */
+  readClock: boolean;
 }
 
 export interface Operations {
-  load(loading: Loading): Promise<Loaded>;
+  load(loading: LoadRequest): Promise<Loaded>;
   step(input: { step: Step; context: CaseContext }): Promise<Stepped>;
-  call(input: { module: string; name: string; argument: unknown }): Promise<unknown>;
+  call(call: Call): Promise<Called>;
   /** Answers with the address for a debugger. */
   openInspector(nothing: null): Promise<string>;
   awaitDebugger(nothing: null): Promise<void>;
@@ -80,6 +111,7 @@ export type Report =
   | { kind: 'dump'; stage: string; dump: Dump; at: bigint }
   /** `count` is since the last report of this site. */
   | { kind: 'read'; read: TestModeRead }
+  | { kind: 'warning'; message: string }
   | { kind: 'covered'; scripts: ScriptCoverage[] }
   | { kind: 'opened'; path: string; toWrite: boolean }
   /** The case is over, whatever the algorithm goes on to do. */

@@ -1,8 +1,9 @@
 import { stageNameProblem } from '../dumps/stage-name.js';
-import { toDump } from '../dumps/to-dump.js';
-import { messageOf } from '../errors.js';
-import type { TestModeRead } from '../run/execution.js';
-import { callers, placeOf } from './call-site.js';
+import type { TestModeRead } from '../model/execution.js';
+import { callers } from '../system/callers.js';
+import { messageOf } from '../system/errors.js';
+import { placeOfCall } from './call-site.js';
+import { dumpValue } from './dump-value.js';
 import { report } from './report.js';
 
 export interface TestModeLog {
@@ -29,7 +30,7 @@ export function installTestMode(root: string, skip: () => string[]): TestModeLog
     const known = reads.get(key);
     if (known) known.count++;
     else {
-      const read = { what, answer, site: placeOf(frame, root), count: 0 };
+      const read = { what, answer, site: placeOfCall(frame, root), count: 0 };
       reads.set(key, read);
       report({ kind: 'read', read: { ...read, count: 1 } });
     }
@@ -39,7 +40,7 @@ export function installTestMode(root: string, skip: () => string[]): TestModeLog
   function dump(stage: string, given: unknown): void {
     // A dump that cannot be made ends the case, even if the algorithm catches what is thrown.
     const refuse = (why: string): never => {
-      const message = `TestMode.dump at ${placeOf(callers(dump, 2)[1], root)}: ${why}`;
+      const message = `TestMode.dump at ${placeOfCall(callers(dump, 2)[1], root)}: ${why}`;
       report({ kind: 'fatal', setup: true, message });
       throw new Error(message);
     };
@@ -48,7 +49,7 @@ export function installTestMode(root: string, skip: () => string[]): TestModeLog
     const value = typeof given === 'function' ? given() : given;
     if (value instanceof Promise) refuse(`stage "${stage}" was given a promise. Await it, and dump its value.`);
     try {
-      report({ kind: 'dump', stage, dump: toDump(value), at: process.hrtime.bigint() });
+      report({ kind: 'dump', stage, dump: dumpValue(value, `stage "${stage}"`), at: process.hrtime.bigint() });
     } catch (error) {
       refuse(`stage "${stage}": ${messageOf(error)}`);
     }

@@ -1,14 +1,16 @@
 import assert from 'node:assert/strict';
-import { execSync } from 'node:child_process';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { packedFiles } from '../support/package.mjs';
 import { packageRoot, project } from '../support/project.mjs';
 
 test('the package holds the built product and its docs, and no test or case', () => {
-  const packed = execSync('npm pack --dry-run --json --ignore-scripts', { cwd: packageRoot, stdio: 'pipe' });
-  const paths = Object.values(JSON.parse(packed))[0].files.map(({ path }) => path);
+  const paths = packedFiles();
   assert.ok(paths.includes('dist/cli/main.js') && paths.includes('dist/index.d.ts'));
-  const shipped = /^(dist\/.*\.(js|d\.ts|css)|docs\/.*\.md|package\.json|README\.md|LICENSE)$/;
+  for (const asset of ['sitecustomize.py', 'keep-frozen.sh'])
+    assert.ok(paths.includes(`dist/run/command/clock/${asset}`));
+  const shipped =
+    /^(dist\/.*\.(js|js\.map|d\.ts|css|py|sh)|dist\/build-id\.txt|docs\/.*\.(md|png)|package\.json|README\.md|LICENSE)$/;
   assert.deepEqual(
     paths.filter((path) => !shipped.test(path)),
     [],

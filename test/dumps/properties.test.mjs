@@ -5,9 +5,9 @@ import fc from 'fast-check';
 import { goldenText } from '../../dist/dumps/golden-file.js';
 import { storedText } from '../../dist/dumps/stored-text.js';
 import { formatLine, parseLine } from '../../dist/dumps/table-line.js';
+import { describeDiff, summariseDiff } from '../../dist/judge/describe-diff.js';
 import { diffGolden } from '../../dist/judge/diff/diff-dump.js';
 import { renderExecution } from '../../dist/judge/render-execution.js';
-import { describeDiff, summariseDiff } from '../../dist/report/describe-diff.js';
 import { court, execution, GOLDEN, query, table, text } from '../judge/trial.mjs';
 
 const check = (numRuns, ...property) => fc.assert(fc.property(...property), { seed: 20, numRuns });

@@ -1,9 +1,12 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
+import { EventEmitter, once } from 'node:events';
 import { readdirSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { captureOnError } from '../../dist/export/capture.js';
+import pg from 'pg';
+import { captureOnError } from '../../dist/commands/export/capture.js';
 import { eventually, packageRoot, scratchDir } from '../support/project.mjs';
 import { needsServer } from '../support/server.mjs';
 import { captured, production } from './support.mjs';
@@ -80,4 +83,74 @@ test('goldstage/capture loads no package but pg', () => {
     files.filter((file) => /node_modules|dist.(run|cli|worker|gateway|judge)/.test(file.slice(packageRoot.length))),
     [],
   );
+});
+
+test(
+  'captures hold few connections, leave the last ones free, and say when calls go unwatched',
+  needsServer,
+  async () => {
+    const source = await production(
+      `${TILL} create role cramped login connection limit 1; grant select on till to cramped;`,
+    );
+    const said = [];
+    const options = { from: source.url, export: plan, into: scratchDir(), log: (message) => said.push(message) };
+    const gate = new EventEmitter().setMaxListeners(0);
+    let started = 0;
+    const call = () => {
+      started++;
+      return once(gate, 'open');
+    };
+    const calls = Array.from({ length: 50 }, () => captureOnError(options, call));
+    await eventually(() => started === 50);
+    assert.equal(source.sql(SESSIONS), '4');
+    assert.match((await captured(source, plan)).said, /could not capture the failure, since the call went unwatched/);
+    gate.emit('open');
+    await Promise.all(calls);
+    assert.equal(said.length, 1);
+    assert.match(said[0], /go unwatched.*maxConnections/);
+    assert.ok((await captured(source, plan)).written);
+
+    const from = source.url.replace('postgres@', 'cramped@');
+    await captureOnError({ ...options, from }, () => {});
+    assert.match(said[1], /go unwatched.*few connections to spare/);
+
+    source.sql('create role snug login connection limit 7');
+    const snug = source.url.replace('postgres@', 'snug@');
+    const pool = new pg.Pool({ connectionString: snug, max: 6 });
+    const query = () => pool.query('select pg_sleep(0.02)');
+    await Promise.all(Array.from({ length: 150 }, () => captureOnError({ ...options, from: snug }, query)));
+    await pool.end();
+  },
+);
+
+test('a snapshot gives way to a call that waits for it', needsServer, async () => {
+  const source = await production(TILL);
+  const client = new pg.Client(source.url);
+  await client.connect();
+  const { said } = await captured(source, plan, {}, () => client.query('create index concurrently on till (cash)'));
+  await client.end();
+  assert.match(said, /given up, since another session was waiting/);
+});
+
+test('a source that never answers delays one call, and not the next', async (t) => {
+  let connections = 0;
+  const silent = createServer((socket) => {
+    connections++;
+    socket.resume().on('error', () => {});
+  });
+  await once(silent.listen(0, '127.0.0.1'), 'listening');
+  t.after(() => silent.close());
+  const source = { url: `postgres://nobody@127.0.0.1:${silent.address().port}/none` };
+  assert.match((await captured(source, plan)).said, /no snapshot within 3000 ms/);
+  assert.match((await captured(source, plan)).said, /did not answer a moment ago/);
+  assert.equal(connections, 1);
+});
+
+test('a storm of failures writes no more than maxCases', needsServer, async () => {
+  const source = await production(TILL);
+  const into = scratchDir();
+  const options = { from: source.url, export: plan, into, maxCases: 2, timeoutMs: 100_000, log() {} };
+  await Promise.allSettled([1, 2, 3, 4].map(() => captureOnError(options, assert.fail)));
+  assert.equal(readdirSync(into).length, 2);
+  assert.match((await captured(source, plan, { into, maxCases: 2 })).said, /as many cases as maxCases allows/);
 });

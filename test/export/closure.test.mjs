@@ -104,10 +104,11 @@ test('rows of partitioned and inherited tables come once each', needsServer, asy
     create table alarm (level int) inherits (event);
     insert into site values (1), (2), (3), (4); insert into reading values (1, 'east', 1), (2, 'west', 2);
     insert into event values (1, 3); insert into alarm values (2, 4, 9);`);
-  const all = await captured(source, (take) => {
+  const takeAll = (take) => {
     for (const table of ['reading', 'reading_east', 'alarm']) take(table);
     take('event', 'event.id > 0');
-  });
+  };
+  const all = await captured(source, takeAll, { mask: { 'reading.region': 'keep' } });
   assert.deepEqual(ids(all), { alarm: '2', event: '1', reading: '1,2', site: '1,3,4' });
   assert.deepEqual([all.column('reading', 'region'), all.column('alarm', 'level')], [['east', 'west'], ['9']]);
   const down = await captured(source, (take) => take('site', 'id in (2, 4)', [], { children: ['event', 'reading'] }));

@@ -147,14 +147,14 @@ test('clear rows never go to the server that --database-url names', needsServer,
 test('killed before any one of its file operations, a write leaves the old case or the new, whole', () => {
   const script = `
     const fs = require('node:fs');
-    const { writeCase } = require('./dist/export/write-case.js');
+    const { writeCase } = require('./dist/suite/write-case.js');
     let left = Number(process.argv[2]);
     for (const name of ['mkdirSync', 'appendFileSync', 'cpSync', 'renameSync', 'rmSync']) {
       const real = fs[name];
       fs[name] = (...args) => (left-- === 0 ? process.kill(process.pid, 'SIGKILL') : real(...args));
     }
     writeCase(process.argv[1], new Map([['case.json', ['new']], ['fixtures/t.copy', ['n', 'ew']]]), true);`;
-  const sweep = "require('./dist/export/write-case.js').sweepCaseDrafts(process.argv[1])";
+  const sweep = "require('./dist/system/draft.js').sweepFolderDrafts(process.argv[1])";
   const caseOf = (text) => ({
     'cases/s/a/case.json': text,
     'cases/s/a/fixtures/t.copy': text,

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { createPseudonyms } from '../../dist/export/mask/pseudonyms.js';
-import { createSecret } from '../../dist/export/mask/secret.js';
+import { createPseudonyms } from '../../dist/commands/export/mask/pseudonyms.js';
+import { createSecret } from '../../dist/commands/export/mask/secret.js';
 import { needsServer } from '../support/server.mjs';
 import { captured, loaded, production } from './support.mjs';
 
@@ -54,7 +54,7 @@ test('every type is masked into a value that it accepts, or kept', needsServer, 
     row('Wexford "Lane", 4', 3, array['Wexford', ''], 'calm'), array[row('Wexford', null, null, 'calm')::home],
     'who=>Wexford, no=>NULL', 'Wexford', 'Wexford', '203.0.113.77', '198.51.100.0/22', '08:00:2b:77:77:77',
     '(52.3369,-6.4633)', 'wexford:1A', B'101010101010', 'ie.Wexford', '{Wexford}', '2001:db8::7777', '10:20:', '{(777,777),(0,0);(2,2),(1,1)}',
-    '{1,2}', '[2020-01-01,2021-01-01)', gen_random_uuid(), '{calm}', '1 day', 1.50, true, '2020-01-01 10:00Z')`);
+    '{1,2}', '[2020-01-01,2021-01-01)', '6f1c2a90-7e43-4c15-9a02-35e8c4f7a611', '{calm}', '1 day', 1.50, true, '2020-01-01 10:00Z')`);
   const slice = await captured(source, everything('t'));
   const copy = await loaded(schema, slice);
   assert.doesNotMatch(slice.text, /exford|576578666f7264|203\.0\.113|198\.51\.100|77:77:77|52\.3369|101010101010|db8/i);

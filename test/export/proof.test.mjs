@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { findCulprits } from '../../dist/export/proof/find-culprits.js';
+import { findCulprits } from '../../dist/commands/export/proof/find-culprits.js';
 import { project, suite } from '../support/project.mjs';
 import { needsServer } from '../support/server.mjs';
 import { production } from './support.mjs';
@@ -78,13 +78,64 @@ test('a bug that survives masking is shown as the masked case gives it', needsSe
   outcome.exits(2).prints(/does not finish.*invalid input syntax.*The unmasked rows give the same outcome/s);
 });
 
-test('the search takes few runs among many columns, and sees through columns that join', async () => {
-  const units = Array.from({ length: 200 }, (_, at) => `c${at}`);
+async function search(suspects, isEnough) {
   let runs = 0;
-  const restores = async (kept) => {
+  const culprits = await findCulprits(suspects, async (kept) => {
     runs++;
-    return kept.includes('c17') && kept.includes('c150') && kept.includes('c3') === kept.includes('c199');
-  };
-  assert.deepEqual(await findCulprits(units, restores), ['c17', 'c150']);
-  assert.ok(runs < 80, `${runs} runs`);
+    return isEnough((unit) => kept.includes(unit));
+  });
+  return { culprits, runs };
+}
+const innocent = Array.from({ length: 200 }, (_, at) => ({ units: [`c${at}`], likely: false }));
+
+test('the search takes few runs among many columns, and sees through columns that join', async () => {
+  const sharing = { units: ['left', 'right', 'guilty'], likely: false };
+  const hidden = await search(
+    [...innocent, sharing],
+    (has) => has('c17') && has('guilty') && has('left') === has('right'),
+  );
+  assert.deepEqual(hidden.culprits, ['c17', 'guilty']);
+  assert.ok(hidden.runs < 40, `${hidden.runs} runs`);
+
+  const codes = ['currency', 'country', 'zone', 'language', 'unit'];
+  const likely = codes.map((code) => ({ units: [code], likely: true }));
+  const plain = await search([...innocent, ...likely], (has) => codes.slice(0, 4).every(has));
+  assert.deepEqual(plain, { culprits: codes.slice(0, 4), runs: 6 });
+  assert.deepEqual((await search(likely, () => false)).culprits, []);
+});
+
+test('the runs share no cache, and what the unmasked ones leave is wiped or named', needsServer, async () => {
+  source ??= await production(SCHEMA + ROWS);
+  const app = project({
+    'schema.sql': SCHEMA,
+    'tmp/.keep': '',
+    'out/bank.txt': 'from before',
+    'cases/s/suite.ts': suite(
+      `schema: 'schema.sql', export: (take) => take('parcel'), files: { bank: 'out/bank.txt' },
+      async run({ db, workDir }) {
+        const cache = tmpdir() + '/parcels.json';
+        if (!existsSync(cache)) writeFileSync(cache, JSON.stringify((await db.query('table parcel')).rows));
+        rows ??= JSON.parse(readFileSync(cache, 'utf8'));
+        for (const file of ['out/bank.txt', workDir + '/draft.txt']) writeFileSync(file, rows[0].sender);
+        execSync('cat out/bank.txt >> out/audit.log; test -f out/once.txt || cp out/bank.txt out/once.txt');
+        return rows.filter(({ speed }) => speed === 'SLOW').length;
+      },
+      result: { slow: ({ returned }) => returned }`,
+      `import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+      import { execSync } from 'node:child_process';
+      import { tmpdir } from 'node:os';
+      let rows;`,
+    ),
+    'cases/s/a/case.json': '{\n  // month end\n  "tags": ["slow"],\n}\n',
+  });
+  const exported = app.with({ env: { TMPDIR: app.path('tmp') } }).cli('export', 's/a', '--from', source.url, '--force');
+  assert.deepEqual(advice(exported.exits(1)), ["'parcel.speed': 'keep'"]);
+  exported.prints(/may hold clear values.*\n {2}out\/audit\.log\n.*Only the masked run.*\n {2}out\/once\.txt\n[^ ]/);
+  const files = Object.entries(app.files('out', 'tmp', 'cases', '.goldstage'));
+  assert.deepEqual(
+    files.filter(([, text]) => text.includes('Wexford')).map(([file]) => file),
+    ['out/audit.log'],
+  );
+  assert.equal(app.read('out/bank.txt'), 'from before');
+  assert.match(app.read('cases/s/a/case.json'), /month end.*"now"/s);
 });

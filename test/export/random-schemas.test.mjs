@@ -100,7 +100,11 @@ test('on random schemas an export is exactly the closure, and loads with its key
       for (const { table, row, children } of schema.takes)
         take(nameOf(table), 'id = $1', [row], { children: childTables(schema.keys, children).map(nameOf) });
     };
-    const { tables, text, said } = await captured(source, plan, { into: app.path('cases/s'), timeoutMs: 170_000 });
+    const { tables, text, said } = await captured(source, plan, {
+      into: app.path('cases/s'),
+      timeoutMs: 170_000,
+      maxCases: SCHEMAS,
+    });
     const rows = Object.entries(tables ?? {}).flatMap(([name, each]) =>
       each.map(({ id }) => `${name.split('_')[1]}/${id}`),
     );

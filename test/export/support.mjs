@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { captureOnError } from '../../dist/export/capture.js';
+import { captureOnError } from '../../dist/commands/export/capture.js';
 import { decodeCopy } from '../../dist/fixtures/copy-format.js';
 import { scratchDir } from '../support/project.mjs';
 import { plainServer } from '../support/server.mjs';

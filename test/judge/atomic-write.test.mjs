@@ -3,6 +3,7 @@ import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import { test } from 'node:test';
+import { projectAt } from '../../dist/suite/project-at.js';
 import { changeFiles, writeAtomically } from '../../dist/system/atomic-write.js';
 import { court, GOLDEN, stageFile, text } from './trial.mjs';
 
@@ -34,7 +35,7 @@ test('an update that runs out of room is an error and blesses no part of the cas
     import { conclude } from ${urlOf('../../dist/judge/conclude.js')};
     import { execution, text } from ${urlOf('trial.mjs')};
     const { status, problems } = conclude({
-      root: ${JSON.stringify(here.root)},
+      project: ${JSON.stringify(projectAt(here.root, {}))},
       testCase: { id: 's/a', expectError: null },
       suite: null,
       execution: execution({ stages: { small: text('new') }, result: text('new'.repeat(100000)) }),

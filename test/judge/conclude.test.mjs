@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { settleOrphans } from '../../dist/judge/orphans.js';
+import { findOrphans, removeOrphan } from '../../dist/judge/orphans.js';
 import { court, GOLDEN, kinds, query, said, stageFile, text } from './trial.mjs';
 
 const thrown = (message) => ({ kind: 'exception', message: `Error: ${message}`, thrown: message });
@@ -20,7 +20,7 @@ test('a missing file is not an empty one, and is not written unasked', () => {
 });
 
 test('a passing case writes nothing, and forgets the output of an earlier failure', () => {
-  const here = blessedCourt();
+  const here = blessedCourt().remove('.goldstage');
   assert.equal(here.judge(run('old')).status, 'pass');
   assert.equal(here.exists('.goldstage'), false);
   const { saved } = here.judge(run('new')).problems[0];
@@ -120,7 +120,7 @@ test('golden files without a case are found, and removed only on request', () =>
   const others = { 'golden/README.txt': '', 'golden/s/notes.md': '', 'golden/s/.a.txt': '', [GOLDEN]: '' };
   const here = court({ ...others, 'golden/s/gone.txt': '', 'golden/old-suite/a.txt': '' });
   const orphans = (removed) => ['golden/old-suite/a.txt', 'golden/s/gone.txt'].map((file) => ({ file, removed }));
-  assert.deepEqual(settleOrphans(here.root, ['s/a'], false), orphans(false));
-  assert.deepEqual(settleOrphans(here.root, ['s/a'], true), orphans(true));
+  const removals = findOrphans(here.root, ['s/a']).map((file) => removeOrphan(here.root, file));
+  assert.deepEqual(removals, orphans(true));
   assert.deepEqual([here.files(), here.exists('golden/old-suite')], [others, false]);
 });

@@ -24,7 +24,7 @@ test('rows are matched by an inferred key, and the changed cells are named', () 
 
 test('a declared key wins, and rows with nothing in common are matched by position', () => {
   const [before, after] = [rows('n code', '1 a', '2 b'), rows('n code', '1 b', '2 a')];
-  assert.equal(shown(before, after, { key: ['code'] })[1], '  code=a   n  1 → 2');
+  assert.equal(shown(before, after, { key: ['code'] })[2], '  code=a   n  1 → 2');
   assert.deepEqual(shown(rows('total', '5'), rows('total', '6')), [':2: 1 row changed', '  line 2   total  5 → 6']);
 });
 
@@ -120,6 +120,6 @@ test('a million rows that all changed are compared in a heap of 800 MB', () => {
   const flags = ['--max-old-space-size=800', '--input-type=module', '--eval', script];
   assert.equal(
     execFileSync(process.execPath, flags, { encoding: 'utf8', env: { NO_COLOR: '1' } }),
-    '1000000 cost 20\n',
+    '1000000 cost 2000\n',
   );
 });

@@ -5,25 +5,12 @@ import { nextCommand } from '../../dist/report/next-command.js';
 import { terminalReporter } from '../../dist/report/terminal.js';
 import { court, table, text } from './trial.mjs';
 
-for (const name of ['NO_COLOR', 'FORCE_COLOR', 'TERM', 'npm_lifecycle_event', 'npm_lifecycle_script']) {
-  delete process.env[name];
-}
-
-function withEnv(variables, action) {
-  Object.assign(process.env, variables);
-  try {
-    return action();
-  } finally {
-    for (const name of Object.keys(variables)) delete process.env[name];
-  }
-}
-
 function printed(cases, { verbose = false, isTTY = false, orphans = [], ...options } = {}) {
   let output = '';
   const write = (chunk) => {
     output += chunk;
   };
-  const reporter = terminalReporter({ verbose, stream: { isTTY, write }, ...options });
+  const reporter = terminalReporter({ verbose, stream: { isTTY, write }, environment: {}, ...options });
   reporter.start(cases.length);
   cases.forEach(reporter.caseDone);
   const run = { version: 1, engine: 'local', serverVersion: '15.4', durationMs: 1234, shard: null, notRun: 0 };
@@ -80,7 +67,10 @@ test('cases that share a cause are shown by the smallest, and the rest are liste
     return here.judge(n < 26 ? trial('2') : { ...trial('1'), failure: failure('boom') });
   });
   const output = printed(cases, { selection: ['s'] });
-  assert.match(output, /^26 cases first diverge at `priced`, column `cost`\. The smallest:\nFAIL {2}s\/c17 /);
+  assert.match(
+    output,
+    /^26 cases first diverge at `priced`, column `cost`\.\n {2}cost: \+1 in 76 cells\nThe smallest:\nFAIL {2}s\/c17 /,
+  );
   assert.match(output, /4 cases end in the same exception/);
   assert.deepEqual(output.match(/^(FAIL|ERROR|warning|skipped)/gm), ['FAIL', 'ERROR', 'warning', 'skipped']);
   for (const { id } of cases) assert.match(output, new RegExp(`${id}\\b`));
@@ -122,10 +112,7 @@ test('a terminal gets colour and a progress line, unless NO_COLOR is set', () =>
   const cases = [court().judge({ result: text('new') })];
   const coloured = printed(cases, { isTTY: true });
   assert.ok(coloured.includes('0 of 1 case done') && coloured.includes('\x1b[31mFAIL'));
-  assert.doesNotMatch(
-    withEnv({ NO_COLOR: '1' }, () => printed(cases, { isTTY: true })),
-    /\[\d+m/,
-  );
+  assert.doesNotMatch(printed(cases, { isTTY: true, environment: { NO_COLOR: '1' } }), /\[\d+m/);
 });
 
 test('verbose shows the profile and the reads of TestMode', () => {
@@ -144,8 +131,7 @@ test('verbose shows the profile and the reads of TestMode', () => {
 });
 
 test('a suggested command uses the npm script only if that adds no arguments of its own', () => {
-  const under = (script) =>
-    withEnv({ npm_lifecycle_event: 'regress', npm_lifecycle_script: script }, () => nextCommand(['-u']));
+  const under = (script) => nextCommand(['-u'], { npm_lifecycle_event: 'regress', npm_lifecycle_script: script });
   assert.deepEqual(['goldstage', 'tsc && goldstage', 'goldstage billing', 'node all.js'].map(under), [
     'npm run regress -- -u',
     'npm run regress -- -u',
@@ -156,7 +142,7 @@ test('a suggested command uses the npm script only if that adds no arguments of 
 
 test('a suggested command gives a shell each id as it is', { skip: process.platform === 'win32' && 'needs sh' }, () => {
   const ids = ["s/it's", 's/$(echo x) `y`', 's/a b;*', '~'];
-  const echoed = execFileSync('sh', ['-c', `npx() { shift; printf '%s\\n' "$@"; }; ${nextCommand(ids)}`], {
+  const echoed = execFileSync('sh', ['-c', `npx() { shift; printf '%s\\n' "$@"; }; ${nextCommand(ids, {})}`], {
     encoding: 'utf8',
   });
   assert.equal(echoed, `${ids.join('\n')}\n`);

@@ -1,4 +1,5 @@
 import { conclude } from '../../dist/judge/conclude.js';
+import { projectAt } from '../../dist/suite/project-at.js';
 import { project } from '../support/project.mjs';
 
 export const text = (content) => ({ kind: 'text', text: content });
@@ -32,7 +33,7 @@ export function court(files = {}) {
   const made = project(files);
   const judge = ({ id = 's/a', compare = {}, invariants = [], expectError = null, update = 'none', ...rest }) =>
     conclude({
-      root: made.root,
+      project: projectAt(made.root, {}),
       testCase: { id, description: null, expectError },
       suite: { compare, invariants },
       execution: execution(rest),

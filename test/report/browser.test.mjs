@@ -6,6 +6,7 @@ import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { htmlReport } from '../../dist/report/html.js';
 import { junitReport } from '../../dist/report/junit.js';
+import { court, query } from '../judge/trial.mjs';
 import { programPath } from '../support/programs.mjs';
 import { scratchDir } from '../support/scratch.mjs';
 import { caseReport, mismatch, mixed, odd, problem, runReport } from './sample.mjs';
@@ -22,7 +23,7 @@ after(() => browser?.close());
 async function open(t, report, { hash = '', ...options } = {}) {
   browser ??= await chromium.launch({ executablePath });
   const file = join(scratchDir(), 'report.html');
-  writeFileSync(file, htmlReport(report));
+  writeFileSync(file, htmlReport(report, {}));
   const page = await browser.newPage({ offline: true, ...options });
   const complaints = [];
   page.on('pageerror', (error) => complaints.push(error.message));
@@ -86,12 +87,142 @@ test('cases are narrowed by status, cause and search, with the mouse or the keyb
   assert.equal((await listed(page)).length, 5);
 });
 
-test('a table that is too wide opens at its changed cell', needsBrowser, async (t) => {
-  const page = await open(t, mixed, { hash: '#case=stock/cheap', viewport: { width: 240, height: 700 } });
-  const [cell, frame] = await Promise.all(['ins', '.scroll'].map((selector) => page.locator(selector).boundingBox()));
-  assert.ok(cell.x >= frame.x && cell.x + cell.width <= frame.x + frame.width);
-  assert.ok(await page.locator('.scroll').evaluate(({ scrollLeft }) => scrollLeft > 0));
+/** The reports of cases whose result goes from `before` to each of `afters`. */
+function changed(before, afters, stages = {}) {
+  const here = court();
+  const reports = afters.map((after, at) => {
+    here.bless({ id: `s/c${at}`, stages, result: before });
+    return here.judge({ id: `s/c${at}`, stages, result: after });
+  });
+  return runReport(reports);
+}
+
+const amounts = (count, amountOf) =>
+  query(['id', 'amount'], ...Array.from({ length: count }, (_, at) => [`r${at + 1000}`, amountOf(at).toFixed(2)]));
+const oneLargeChange = changed(
+  amounts(390, (at) => at + 5),
+  [amounts(390, (at) => at + 5 + (at === 350 ? 90_000 : 0.01))],
+);
+
+test('every changed row is there, the odd one first, and a search finds any of them', needsBrowser, async (t) => {
+  const page = await open(t, oneLargeChange);
+  assert.equal(await page.locator('tbody tr').count(), 390);
+  assert.match((await texts(page, 'tbody tr'))[0], /r1350.*355\.00 → 90355\.00 unlike the rest/);
+  assert.match((await texts(page, 'figcaption'))[0], /amount: \+0\.01 in 389 cells/);
+  await page.getByRole('searchbox').fill('c0 r1388');
+  assert.deepEqual(await texts(page, 'ins'), ['393.01']);
+  assert.deepEqual(await texts(page, '.more'), ['The search matches 1 of 390 rows.']);
 });
+
+test('a diff that is cut says at what size, and names no file of another machine', needsBrowser, async (t) => {
+  const page = await open(
+    t,
+    changed(
+      amounts(2100, () => 1),
+      [amounts(2100, () => 2)],
+    ),
+  );
+  assert.deepEqual(await texts(page, '.more'), [
+    'This report keeps 2000 of these 2100 rows. Run the case for the whole dump.',
+  ]);
+});
+
+test('Down scrolls a diff that has the focus, and moves on from the grid', needsBrowser, async (t) => {
+  const page = await open(t, runReport([...oneLargeChange.cases, caseReport('s/next')]));
+  await page.locator('ins').first().click();
+  await page.keyboard.press('ArrowDown');
+  await page.waitForFunction(() => document.querySelector('.scroll').scrollTop > 0);
+  assert.equal(await selected(page), 's/c0');
+  await page.locator('#selected').click();
+  await page.keyboard.press('ArrowDown');
+  assert.equal(await selected(page), 's/next');
+});
+
+test(
+  'the address names the case on screen, Back returns, and a missing case is said to be',
+  needsBrowser,
+  async (t) => {
+    const page = await open(t, mixed, { hash: '#case=stock/fine' });
+    await page.getByRole('searchbox').pressSequentially('0.07');
+    assert.equal(new URL(page.url()).hash, '#case=stock%2Fcheap&search=0.07');
+    await page.reload();
+    assert.deepEqual(await listed(page), ['stock/cheap']);
+    await page.goBack();
+    await page.locator('h2', { hasText: 'stock/fine' }).waitFor();
+    assert.equal((await listed(page)).length, 5);
+    await page.getByRole('button', { name: 'Errors 1' }).click();
+    assert.equal(new URL(page.url()).hash, '#case=bills%2Fcrash&status=error');
+
+    const stale = await open(t, mixed, { hash: '#case=stock/gone' });
+    assert.deepEqual(await texts(stale, 'aside'), ['The case stock/gone is missing from this report.']);
+  },
+);
+
+test('the summary has every case that did not pass, by cause, with its message', needsBrowser, async (t) => {
+  const rise = (at) => amounts(3, (row) => (at === 2 && row === 1 ? 0 : (row + 10) * 1.05));
+  const { cases } = changed(
+    amounts(3, (row) => row + 10),
+    [0, 1, 2, 3].map(rise),
+  );
+  const other = caseReport('bills/zero', [problem('exception', { message: 'division by zero' })]);
+  const page = await open(t, runReport([...mixed.cases, other, ...cases]));
+  const summary = (await texts(page, '.cause')).join('\n');
+  assert.match(summary, /4 cases first diverge.*\+5\.0% in 11 cells; 11\.00 → 0\.00 in s\/c2Unlike the rest: s\/c2 /);
+  assert.match(summary, /1 case ends in an exceptionno tariff bills\/crash/);
+  assert.match(summary, /1 case ends in an exceptiondivision by zero bills\/zero/);
+  assert.equal(await page.locator('.cause a').count(), 9);
+  await page.getByRole('link', { name: 'stock/negative' }).click();
+  await page.locator('h2', { hasText: 'stock/negative' }).waitFor();
+});
+
+test('a bad fixture, a missing file and an invariant each have a mark of their own', needsBrowser, async (t) => {
+  const missing = problem('missing', { stage: 'documents', file: 'cases/s/new/expected/documents.txt' });
+  const cases = [
+    caseReport('s/fixture', [problem('setup')], { stages: [] }),
+    caseReport('s/new', [missing, mismatch('s/new', 'issues')]),
+    caseReport('s/rule', [problem('invariant', { stage: 'rule' }), mismatch('s/rule', 'layers')]),
+  ];
+  const page = await open(t, runReport(cases));
+  const notable = async (id) => (await marks(page, id)).split(', ').filter((mark) => !/same|not reached/.test(mark));
+  assert.deepEqual(await notable('s/fixture'), ['setup: error']);
+  assert.deepEqual(await notable('s/new'), ['documents: no file yet', 'issues: first divergence']);
+  assert.deepEqual(await notable('s/rule'), ['layers: first divergence', 'invariants: broken']);
+  const glyphs = await texts(page, 'footer .mark');
+  assert.equal(new Set(glyphs).size, glyphs.length);
+});
+
+for (const viewport of [
+  { width: 1280, height: 720 },
+  { width: 360, height: 640 },
+]) {
+  test(
+    `at ${viewport.width} pixels the key, the changed cells and the red mark are in view`,
+    needsBrowser,
+    async (t) => {
+      const columns = ['id', ...Array.from({ length: 40 }, (_, at) => `column_${at}`)];
+      const wide = (changes) =>
+        query(
+          columns,
+          ...['A-1', 'B-2'].map((id) => columns.map((name) => (name === 'id' ? id : (changes[name] ?? '1234.56')))),
+        );
+      const stages = Object.fromEntries(columns.slice(1, 30).map((name) => [name, query(['n'], ['1'])]));
+      const page = await open(t, changed(wide({}), [wide({ column_9: '1234.57', column_38: '0.00' })], stages), {
+        viewport,
+      });
+      for (const selector of ['td:text("A-1")', 'ins:text("1234.57")', 'ins:text("0.00")', '#selected .first']) {
+        const { x, y, width, height } = await page.locator(selector).first().boundingBox();
+        const isOnTop = (found, [left, top]) => document.elementFromPoint(left, top) === found;
+        assert.ok(
+          await page
+            .locator(selector)
+            .first()
+            .evaluate(isOnTop, [x + width - 2, y + height / 2]),
+          selector,
+        );
+      }
+    },
+  );
+}
 
 test("the theme is the system's until it is switched", needsBrowser, async (t) => {
   const page = await open(t, mixed, { colorScheme: 'dark' });

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { mergeReports } from '../../dist/merge/merge-reports.js';
-import { readReport } from '../../dist/merge/read-report.js';
+import { mergeReports } from '../../dist/commands/merge/merge-reports.js';
+import { readReport } from '../../dist/commands/merge/read-report.js';
 import { cases, project, suite } from '../support/project.mjs';
 import { caseReport, mismatch, mixed, runReport } from './sample.mjs';
 

@@ -64,7 +64,7 @@ test('a query that is not awaited, a timer and an open transaction stay in their
 
 test('modules keep their state, unless the suite has freshProcess or clears it in setup', () => {
   const counting = (keys) => afterRunning(`run: () => ++calls, ${keys}`, 'let calls = 0;');
-  const kept = counting('');
+  const kept = counting("isolation: 'transaction'");
   assert.deepEqual(kept.goldens, ['1\n', '2\n', '3\n']);
   kept.outcome.prints("never connected to the case's database");
   for (const keys of ['freshProcess: true', 'setup() { calls = 0; }', 'teardown() { calls = 0; }'])

@@ -86,3 +86,46 @@ test(
     assert.equal(server.sql(`select count(*) from pg_database where datname like 'goldstage_run%'`), '0');
   },
 );
+
+test('the database server is not sent to an address that the code spells out', needsServer, async () => {
+  const real = (await plainServer()).createDatabase(SCHEMA);
+  const { PGHOST, PGPORT, PGUSER, PGDATABASE } = real.env;
+  const keywords = `host=${PGHOST} port=${PGPORT} user=${PGUSER} dbname=${PGDATABASE}`;
+  const insert = (address) => `dblink_exec(${address}, 'insert into orders values (1)')`;
+  const running = (sql, keys = '') => suite(`schema: 'schema.sql', run: { sql: ${JSON.stringify(sql)} }, ${keys}`);
+  const suites = {
+    routine: running('select post()'),
+    statement: running(`select ${insert(`'${real.url}'`)}`),
+    fixture: running('select 1'),
+    foreign: suite(
+      `schema: { command: 'psql -Xqf foreign.sql', inputs: ['foreign.sql'] }, run: { sql: 'insert into remote values (1)' }`,
+    ),
+    apart: running('select count_orders()', "network: [], isolation: 'database'"),
+    computed: running(`select ${insert("(select 'nowhere')")}`, 'network: []'),
+    listed: running('select post()', `network: ['${PGHOST}:${PGPORT}'], isolation: 'database'`),
+  };
+  const shop = project({
+    'schema.sql': `${SCHEMA} create extension dblink;
+      create function ledger() returns text language sql as $$ select '${keywords}' $$;
+      create function post() returns text language sql as $$ select ${insert('ledger()')} $$;
+      create function count_orders(out n int) language plpgsql as $$ begin execute 'select count(*) from ' || 'orders' into n; end $$;`,
+    'foreign.sql': `create extension postgres_fdw;
+      create server ledger foreign data wrapper postgres_fdw options (host '${PGHOST}', port '${PGPORT}', dbname '${PGDATABASE}');
+      create user mapping for public server ledger options (user '${PGUSER}');
+      create foreign table remote (id int) server ledger options (table_name 'orders');`,
+    'cases/fixture/a/fixtures/post.sql': 'select post();',
+  });
+  for (const [name, text] of Object.entries(suites)) {
+    shop.write({ [`cases/${name}/suite.ts`]: text, ...cases(name, { a: {} }) });
+  }
+
+  const stopped = ['routine', 'statement', 'fixture', 'foreign'];
+  const outcome = shop.run('--engine', 'local', '--update', ...stopped, 'apart', 'computed').exits(2);
+  for (const name of stopped) assert.match(outcome.message(`${name}/a`), new RegExp(`connect to ${PGHOST}:${PGPORT}`));
+  assert.deepEqual([outcome.case('apart/a').status, outcome.case('apart/a').warnings], ['pass', []]);
+  assert.match(outcome.case('computed/a').warnings.join(), /`network` cannot stop that/);
+  assert.equal(real.sql('select count(*) from orders'), '0');
+
+  shop.run('--engine', 'local', '--update', 'listed').exits(0);
+  assert.equal(real.sql('select count(*) from orders'), '1');
+});

@@ -1,10 +1,11 @@
 import assert from 'node:assert/strict';
 import { realpathSync, symlinkSync } from 'node:fs';
 import { test } from 'node:test';
-import { planRun } from '../../dist/run/plan-run.js';
+import { planRun } from '../../dist/commands/run/plan-run.js';
 import { findCases } from '../../dist/suite/find-cases.js';
 import { findRoot } from '../../dist/suite/find-root.js';
 import { overlooked } from '../../dist/suite/overlooked.js';
+import { projectAt } from '../../dist/suite/project-at.js';
 import { project } from '../support/project.mjs';
 
 const shop = project({
@@ -28,7 +29,7 @@ const STOCK = ['stock/[odd]', 'stock/sale', 'stock/sale-return'];
 const ALL = [...STOCK, 'tax/cafe\u0301', 'tax/stock'];
 
 function select(request, from = root) {
-  return planRun(from, { filters: [], tags: [], failedOnly: false, shard: null, ...request }).cases.map(({ id }) => id);
+  return planRun(projectAt(from, {}), { filters: [], ...request }).cases.map(({ id }) => id);
 }
 
 test('the root is the nearest folder upward that holds cases/', () => {

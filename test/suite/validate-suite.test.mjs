@@ -20,7 +20,12 @@ test('every spelling of schema and run comes to one form', () => {
   const tool = validate({ schema: { files: undefined, command: ['make'], inputs: 'db/**' } });
   assert.deepEqual(tool.schema, { kind: 'command', command: ['make'], inputs: ['db/**'] });
   assert.deepEqual(validate({ run: { sql: undefined, file: 'a.sql' } }).run, { kind: 'file', file: 'a.sql' });
-  assert.deepEqual(validate({ run: { command: 'make' } }).run, { kind: 'command', command: 'make', cwd: null });
+  assert.deepEqual(validate({ run: { command: 'make' } }).run, {
+    kind: 'command',
+    command: 'make',
+    cwd: null,
+    clock: 'real',
+  });
 });
 
 test('a validated suite is plain data, with no function left in it', () => {

@@ -19,6 +19,9 @@ export { scratchDir };
 export const packageRoot = fileURLToPath(new URL('../..', import.meta.url));
 export const cliPath = path.join(packageRoot, 'dist', 'cli', 'main.js');
 
+// No test may depend on chance, and a random key could mask one value into another that a test looks for.
+process.env.GOLDSTAGE_MASK_SECRET = 'the key of every test';
+
 const PATIENCE_MS = 180_000;
 const SHARED_CACHE =
   process.env.GOLDSTAGE_TEST_CACHE_DIR ?? path.join(tmpdir(), `goldstage-test-cache-${userInfo().username}`);

@@ -11,27 +11,46 @@ export interface Alignment {
   note: string | null;
 }
 
-const list = (names: string[]) => clip(names.map(formatCell).join(', '), 300);
-const mention = (names: string[], what: string) =>
-  names.length === 0 ? [] : [`${names.length === 1 ? 'column' : 'columns'} ${what}: ${list(names)}`];
+const MAX_LIST_WIDTH = 300;
+
+function listNames(names: string[]): string {
+  return clip(names.map(formatCell).join(', '), MAX_LIST_WIDTH);
+}
+
+function describeColumns(names: string[], what: 'added' | 'removed'): string {
+  const noun = names.length === 1 ? 'column' : 'columns';
+  return `${noun} ${what}: ${listNames(names)}`;
+}
+
+function isReordered(shared: Alignment['shared']): boolean {
+  return shared.some((pair, index) => {
+    const previous = shared[index - 1];
+    return previous !== undefined && pair.stored < previous.stored;
+  });
+}
 
 export function alignColumns(stored: string[], fresh: string[]): Alignment {
-  const free: (string | null)[] = [...stored];
+  // A name may stand twice, so each stored column is struck out once it has a partner.
+  const unpaired: (string | null)[] = [...stored];
   const shared: Alignment['shared'] = [];
   const added: string[] = [];
-  fresh.forEach((name, index) => {
-    const partner = free.indexOf(name);
-    if (partner === -1) added.push(name);
-    else {
-      free[partner] = null;
+  for (const [index, name] of fresh.entries()) {
+    const partner = unpaired.indexOf(name);
+    if (partner === -1) {
+      added.push(name);
+    } else {
+      unpaired[partner] = null;
       shared.push({ stored: partner, fresh: index });
     }
-  });
-  const removed = free.filter((name) => name !== null);
-  const moved = shared.some((pair, index) => pair.stored < (shared[index - 1]?.stored ?? -1));
-  const notes = [...mention(added, 'added'), ...mention(removed, 'removed')];
-  if (moved) notes.push(`columns in another order: ${list(stored)} → ${list(fresh)}`);
-  return { shared, unshared: [...added, ...removed], note: notes.join('; ') || null };
+  }
+  const removed = unpaired.filter((name) => name !== null);
+
+  const notes: string[] = [];
+  if (added.length > 0) notes.push(describeColumns(added, 'added'));
+  if (removed.length > 0) notes.push(describeColumns(removed, 'removed'));
+  if (isReordered(shared)) notes.push(`columns in another order: ${listNames(stored)} → ${listNames(fresh)}`);
+  const note = notes.length > 0 ? notes.join('; ') : null;
+  return { shared, unshared: [...added, ...removed], note };
 }
 
 /** Each line with only the given columns; null if one does not have `width` cells. */

@@ -1,4 +1,5 @@
 import { SEPARATOR } from '../../dumps/table-line.js';
+import { holdsUnmatchedLabel } from './match-labels.js';
 
 type Cells = readonly string[];
 
@@ -8,7 +9,19 @@ export function keyOf(row: Cells, key: readonly number[]): string {
   return key.map((column) => row[column]).join(SEPARATOR);
 }
 
-const keysOf = (rows: readonly Cells[], key: readonly number[]) => new Set(rows.map((row) => keyOf(row, key)));
+function keysOf(rows: readonly Cells[], key: readonly number[]): Set<string> {
+  return new Set(rows.map((row) => keyOf(row, key)));
+}
+
+/** A label with no counterpart on the other side says nothing of which row it is in. */
+export function canIdentify(column: number, rows: readonly Cells[]): boolean {
+  return !rows.some((row) => holdsUnmatchedLabel(row[column] ?? ''));
+}
+
+function pairsSomeRow(key: readonly number[], removed: readonly Cells[], added: readonly Cells[]): boolean {
+  const addedKeys = keysOf(added, key);
+  return removed.some((row) => addedKeys.has(keyOf(row, key)));
+}
 
 /**
  * Guesses which columns identify a row, from samples: the leftmost ones that tell the rows of `table` apart and on
@@ -16,20 +29,25 @@ const keysOf = (rows: readonly Cells[], key: readonly number[]) => new Set(rows.
  */
 export function inferKey(table: readonly Cells[], removed: readonly Cells[], added: readonly Cells[]): number[] {
   const rows = [...table, ...removed];
-  const all = [...(rows[0] ?? []).keys()];
-  const wanted = keysOf(rows, all).size;
+  const [firstRow = []] = rows;
+  const allColumns = [...firstRow.keys()];
+  const distinctRows = keysOf(rows, allColumns).size;
+
   const key: number[] = [];
-  let distinct = 0;
-  for (const column of all) {
-    const trial = [...key, column];
-    const addedKeys = keysOf(added, trial);
-    if (!removed.some((row) => addedKeys.has(keyOf(row, trial)))) continue;
-    const count = keysOf(rows, trial).size;
-    if (count <= distinct) continue;
+  let distinctKeys = 0;
+  for (const column of allColumns) {
+    if (!canIdentify(column, removed)) continue;
+    const candidate = [...key, column];
+    if (!pairsSomeRow(candidate, removed, added)) continue;
+    const distinctCandidates = keysOf(rows, candidate).size;
+    if (distinctCandidates <= distinctKeys) continue;
+
     key.push(column);
-    distinct = count;
-    if (distinct === wanted) return key;
+    distinctKeys = distinctCandidates;
+    if (distinctKeys === distinctRows) return key;
     if (key.length === MAX_KEY_COLUMNS) break;
   }
-  return key[0] === 0 ? key : [];
+  // A key that leaves some rows alike is trusted only if it starts the row.
+  const startsRow = key[0] === 0;
+  return startsRow ? key : [];
 }

@@ -1,6 +1,6 @@
 import { splitLine } from '../../dumps/table-line.js';
-import { inferKey, keyOf } from './infer-key.js';
-import { pairByKey, unmatchedLines } from './unmatched-lines.js';
+import { canIdentify, inferKey, keyOf } from './infer-key.js';
+import { pairByKey, type Unmatched, unmatchedLines } from './unmatched-lines.js';
 
 const SAMPLE = 1000;
 
@@ -13,24 +13,46 @@ export interface Matching {
   added: number[];
 }
 
-export const cellsAt = (lines: string[], index: number) => splitLine(lines[index] ?? '') ?? [];
+export function cellsAt(lines: string[], index: number): string[] {
+  return splitLine(lines[index] ?? '') ?? [];
+}
+
+function sample(lines: string[], indexes: number[]): string[][] {
+  return indexes.slice(0, SAMPLE).map((index) => cellsAt(lines, index));
+}
+
+function guessKey(stored: string[], fresh: string[], { removed, added }: Unmatched): number[] {
+  const [firstRemoved = 0] = removed;
+  const start = Math.max(0, firstRemoved - SAMPLE / 2);
+  const neighbours = stored.slice(start, start + SAMPLE).map((line) => splitLine(line) ?? []);
+  return inferKey(neighbours, sample(stored, removed), sample(fresh, added));
+}
+
+/** Gives the key of the row at an index. Without key columns, that is its position. */
+function keyReader(lines: string[], key: number[]): (index: number) => string {
+  if (key.length === 0) return (index) => String(index);
+  const cellsNeeded = Math.max(...key) + 1;
+  return (index) => {
+    const cells = splitLine(lines[index] ?? '', cellsNeeded) ?? [];
+    return keyOf(cells, key);
+  };
+}
 
 /** Sets equal rows aside, and pairs the rest by the declared key, else an inferred one, else by position. */
 export function matchRows(stored: string[], fresh: string[], declaredKey: number[]): Matching {
-  const { removed, added } = unmatchedLines(stored, fresh);
-  const sample = (lines: string[], indexes: number[]) => indexes.slice(0, SAMPLE).map((index) => cellsAt(lines, index));
-  const start = Math.max(0, (removed[0] ?? 0) - SAMPLE / 2);
-  const neighbours = stored.slice(start, start + SAMPLE).map((line) => splitLine(line) ?? []);
-  const key =
-    declaredKey.length > 0 ? declaredKey : inferKey(neighbours, sample(stored, removed), sample(fresh, added));
+  const unmatched = unmatchedLines(stored, fresh);
+  const removedRows = sample(stored, unmatched.removed);
+  const declaredKeyServes = declaredKey.length > 0 && declaredKey.every((column) => canIdentify(column, removedRows));
+  const key = declaredKeyServes ? declaredKey : guessKey(stored, fresh, unmatched);
 
-  const keyWidth = Math.max(...key) + 1;
-  const keyIn = (lines: string[]) => (index: number) =>
-    key.length > 0 ? keyOf(splitLine(lines[index] ?? '', keyWidth) ?? [], key) : String(index);
   const paired: Matching['paired'] = { stored: [], fresh: [] };
-  const rest = pairByKey(removed, added, { left: keyIn(stored), right: keyIn(fresh) }, (left, right) => {
-    paired.stored.push(left);
-    paired.fresh.push(right);
-  });
-  return { key, paired, removed: rest.left, added: rest.right };
+  const { removed, added } = pairByKey(
+    { indexes: unmatched.removed, keyAt: keyReader(stored, key) },
+    { indexes: unmatched.added, keyAt: keyReader(fresh, key) },
+    (storedIndex, freshIndex) => {
+      paired.stored.push(storedIndex);
+      paired.fresh.push(freshIndex);
+    },
+  );
+  return { key, paired, removed, added };
 }

@@ -1,3 +1,19 @@
+/** The indexes of the stored lines, and of the fresh ones, that have no partner. */
+export interface Unmatched {
+  removed: number[];
+  added: number[];
+}
+
+/** Some lines of one side, and what they are paired by. */
+interface Candidates {
+  indexes: readonly number[];
+  keyAt(index: number): string;
+}
+
+type OnPair = (storedIndex: number, freshIndex: number) => void;
+
+const NONE = -1;
+
 /** How many lines two lists share at their start, and then at their end. */
 export function commonEnds(a: readonly string[], b: readonly string[]): { head: number; tail: number } {
   const shorter = Math.min(a.length, b.length);
@@ -8,57 +24,65 @@ export function commonEnds(a: readonly string[], b: readonly string[]): { head: 
   return { head, tail };
 }
 
-/**
- * Pairs each of `left` with the first free one of `right` that has the same key, in linear time. Both hold indexes;
- * `pair` is called for each match, and the rest are returned.
- */
-export function pairByKey(
-  left: readonly number[],
-  right: readonly number[],
-  keys: { left: (index: number) => string; right: (index: number) => string },
-  pair?: (left: number, right: number) => void,
-): { left: number[]; right: number[] } {
-  // Rows that changed in place are still in step, and need no index.
-  let start = 0;
-  for (; start < left.length && start < right.length; start++) {
-    const [a, b] = [left[start] as number, right[start] as number];
-    if (keys.left(a) !== keys.right(b)) break;
-    pair?.(a, b);
+/** Pairs candidates for as long as both sides are in step, and answers how many. */
+function pairInStep(stored: Candidates, fresh: Candidates, onPair?: OnPair): number {
+  const shorter = Math.min(stored.indexes.length, fresh.indexes.length);
+  for (let place = 0; place < shorter; place++) {
+    const storedIndex = stored.indexes[place] as number;
+    const freshIndex = fresh.indexes[place] as number;
+    if (stored.keyAt(storedIndex) !== fresh.keyAt(freshIndex)) return place;
+    onPair?.(storedIndex, freshIndex);
   }
-  if (start === left.length || start === right.length) return { left: left.slice(start), right: right.slice(start) };
-  const first = new Map<string, number>();
-  const next = new Int32Array(right.length);
-  for (let place = right.length - 1; place >= start; place--) {
-    const key = keys.right(right[place] as number);
-    next[place] = first.get(key) ?? -1;
-    first.set(key, place);
-  }
-  const taken = new Uint8Array(right.length);
-  const alone = left.slice(start).filter((index) => {
-    const key = keys.left(index);
-    const place = first.get(key) ?? -1;
-    if (place === -1) return true;
-    first.set(key, next[place] as number);
-    taken[place] = 1;
-    pair?.(index, right[place] as number);
-    return false;
-  });
-  return { left: alone, right: right.filter((_, place) => place >= start && taken[place] === 0) };
+  return shorter;
 }
 
-/** The indexes of the lines that have no twin on the other side, wherever it may be. Duplicates count. */
-export function unmatchedLines(stored: readonly string[], fresh: readonly string[]) {
+function pairByLookup(stored: Candidates, fresh: Candidates, onPair?: OnPair): Unmatched {
+  // The free places with one key form a chain, which costs far less than an array for each of a million keys.
+  const firstFree = new Map<string, number>();
+  const nextFree = new Int32Array(fresh.indexes.length);
+  for (let place = fresh.indexes.length - 1; place >= 0; place--) {
+    const key = fresh.keyAt(fresh.indexes[place] as number);
+    nextFree[place] = firstFree.get(key) ?? NONE;
+    firstFree.set(key, place);
+  }
+
+  const taken = new Uint8Array(fresh.indexes.length);
+  const removed: number[] = [];
+  for (const index of stored.indexes) {
+    const key = stored.keyAt(index);
+    const place = firstFree.get(key) ?? NONE;
+    if (place === NONE) {
+      removed.push(index);
+      continue;
+    }
+    firstFree.set(key, nextFree[place] as number);
+    taken[place] = 1;
+    onPair?.(index, fresh.indexes[place] as number);
+  }
+  const added = fresh.indexes.filter((_, place) => taken[place] === 0);
+  return { removed, added };
+}
+
+/** Pairs each stored candidate with the first free fresh one that has the same key, in linear time. */
+export function pairByKey(stored: Candidates, fresh: Candidates, onPair?: OnPair): Unmatched {
+  // Rows that changed in place are still in step, and need no lookup.
+  const inStep = pairInStep(stored, fresh, onPair);
+  const removed = stored.indexes.slice(inStep);
+  const added = fresh.indexes.slice(inStep);
+  if (removed.length === 0 || added.length === 0) return { removed, added };
+  return pairByLookup({ ...stored, indexes: removed }, { ...fresh, indexes: added }, onPair);
+}
+
+/** The lines that have no twin on the other side, wherever it may be. Duplicates count. */
+export function unmatchedLines(stored: readonly string[], fresh: readonly string[]): Unmatched {
   const { head, tail } = commonEnds(stored, fresh);
-  const candidates = (lines: readonly string[], others: readonly string[]) => {
+  const candidatesIn = (lines: readonly string[], others: readonly string[]): Candidates => {
     const indexes: number[] = [];
     for (let index = head; index < lines.length - tail; index++) {
-      if (index >= others.length - tail || lines[index] !== others[index]) indexes.push(index);
+      const hasTwinInPlace = index < others.length - tail && lines[index] === others[index];
+      if (!hasTwinInPlace) indexes.push(index);
     }
-    return indexes;
+    return { indexes, keyAt: (index) => lines[index] as string };
   };
-  const { left, right } = pairByKey(candidates(stored, fresh), candidates(fresh, stored), {
-    left: (index) => stored[index] as string,
-    right: (index) => fresh[index] as string,
-  });
-  return { removed: left, added: right };
+  return pairByKey(candidatesIn(stored, fresh), candidatesIn(fresh, stored));
 }

@@ -1,4 +1,5 @@
 import { Framer } from '../../wire/framing.js';
+import { ClientMessage, ServerMessage, UNTYPED } from '../../wire/message-types.js';
 import { encode, PROTOCOL_3, readCells, typeOf } from '../../wire/messages.js';
 import type { Settings } from '../engine.js';
 import type { Machine } from './machine.js';
@@ -32,10 +33,15 @@ const SERVER_SETTINGS = {
   log_min_messages: 'fatal',
 };
 
+/** initdb gives these to the database `postgres` and to its first role. */
+const DATABASE_OID = 5;
+const SUPERUSER_OID = 10;
+
 /** What ALTER DATABASE and ALTER ROLE have set, which a server without a postmaster does not read. */
 const STORED_SETTINGS = `
   select pg_catalog.unnest(setconfig), ${SOURCE.global} + (setdatabase <> 0)::int + 2 * (setrole <> 0)::int
-  from pg_catalog.pg_db_role_setting where setdatabase in (0, 5) and setrole in (0, 10)`;
+  from pg_catalog.pg_db_role_setting
+  where setdatabase in (0, ${DATABASE_OID}) and setrole in (0, ${SUPERUSER_OID})`;
 
 /** Calls into the backend, and does what its main loop does after an error. Throws if the backend dies. */
 function enter(wasm: Wasm, call: () => void): void {
@@ -68,7 +74,7 @@ function converse(machine: Machine, input: Buffer, call: () => void): Buffer[] {
 }
 
 function ask(machine: Machine, sql: string): Buffer[] {
-  return converse(machine, encode('Q', sql), machine.wasm._PostgresMainLoopOnce);
+  return converse(machine, encode(ClientMessage.Query, sql), machine.wasm._PostgresMainLoopOnce);
 }
 
 /** Sets a value as a server does at start-up, so that RESET comes back to it. Returns the error, if any. */
@@ -79,35 +85,48 @@ function setDefault(machine: Machine, name: string, value: string, source: numbe
   // Some settings are checked against the catalog, which takes a transaction.
   const replies = [...ask(machine, 'begin'), ...converse(machine, Buffer.alloc(0), set), ...ask(machine, 'commit')];
   said.push(...replies);
-  return replies.find((message) => typeOf(message) === 'E');
+  return replies.find((message) => typeOf(message) === ServerMessage.ErrorResponse);
+}
+
+function boot(machine: Machine): void {
+  const { wasm } = machine;
+  machine.fatalMessage = '';
+  machine.rewind();
+  wasm._pgl_setPGliteActive(1);
+  const options = Object.entries(SERVER_SETTINGS).flatMap(([name, value]) => ['-c', `${name}=${value}`]);
+  const status = wasm.callMain(['--single', ...options, '-D', DATA_FOLDER, 'postgres']);
+  if (status !== STARTED) throw new Error('PGlite did not start');
+  wasm._pgl_startPGlite();
+}
+
+function logIn(machine: Machine): Buffer[] {
+  const { wasm } = machine;
+  const startup = encode(UNTYPED, PROTOCOL_3, 'user', 'goldstage', 'database', 'postgres', '');
+  return converse(machine, startup, () => {
+    wasm._ProcessStartupPacket(wasm._pgl_getMyProcPort(), 1, 1);
+    wasm._pgl_sendConnData();
+  });
+}
+
+/** `row` answers `STORED_SETTINGS`. */
+function readStoredSetting(row: Buffer): { name: string; value: string; source: number } {
+  const [entry, source] = readCells(row);
+  const [name = '', ...value] = (entry ?? '').split('=');
+  return { name, value: value.join('='), source: Number(source) };
 }
 
 /** Starts a backend on the machine's data folder, and returns its ParameterStatus messages, or a setting's error. */
 export function startBackend(machine: Machine, settings: Settings): Buffer[] {
-  const { wasm } = machine;
-  machine.lastWords = '';
-  machine.rewind();
-  wasm._pgl_setPGliteActive(1);
-  const options = Object.entries(SERVER_SETTINGS).flatMap(([name, value]) => ['-c', `${name}=${value}`]);
-  if (wasm.callMain(['--single', ...options, '-D', DATA_FOLDER, 'postgres']) !== STARTED) {
-    throw new Error('PGlite did not start');
-  }
-  wasm._pgl_startPGlite();
-  const said = converse(machine, encode('', PROTOCOL_3, 'user', 'goldstage', 'database', 'postgres', ''), () => {
-    wasm._ProcessStartupPacket(wasm._pgl_getMyProcPort(), 1, 1);
-    wasm._pgl_sendConnData();
-  });
+  boot(machine);
+  const said = logIn(machine);
   const stored = ask(machine, STORED_SETTINGS);
   said.push(...stored);
   setDefault(machine, 'session_authorization', 'goldstage', SOURCE.override, said);
-  for (const row of stored.filter((message) => typeOf(message) === 'D')) {
-    const [entry, source] = readCells(row);
-    const [name = '', ...value] = (entry ?? '').split('=');
-    setDefault(machine, name, value.join('='), Number(source), said);
-  }
+  const rows = stored.filter((message) => typeOf(message) === ServerMessage.DataRow);
+  for (const { name, value, source } of rows.map(readStoredSetting)) setDefault(machine, name, value, source, said);
   for (const [name, value] of Object.entries(settings)) {
     const error = setDefault(machine, name, value, SOURCE.client, said);
     if (error) return [error];
   }
-  return said.filter((message) => typeOf(message) === 'S');
+  return said.filter((message) => typeOf(message) === ServerMessage.ParameterStatus);
 }

@@ -1,10 +1,12 @@
 import { Duplex } from 'node:stream';
 import { Framer } from '../../wire/framing.js';
-import { readFields, readString, typeOf } from '../../wire/messages.js';
+import { ServerMessage } from '../../wire/message-types.js';
+import { readFields, typeOf } from '../../wire/messages.js';
 import { SqlError } from '../../wire/sql-error.js';
 import type { Settings } from '../engine.js';
+import { readParameterStatus } from '../parameter-status.js';
 import { Session } from '../session.js';
-import type { Host } from './host.js';
+import type { EmbeddedHost } from './host.js';
 import { REQUEST } from './protocol.js';
 
 const CANCEL_GRACE_MS = 500;
@@ -13,16 +15,17 @@ const CANCEL_GRACE_MS = 500;
 function parametersOf(greeting: Buffer): Map<string, string> {
   const parameters = new Map<string, string>();
   new Framer((message) => {
-    if (typeOf(message) === 'E') throw new SqlError(readFields(message));
-    const [name, next] = readString(message, 5);
-    parameters.set(name, readString(message, next)[0]);
+    if (typeOf(message) === ServerMessage.ErrorResponse) throw new SqlError(readFields(message));
+    const { name, value } = readParameterStatus(message);
+    parameters.set(name, value);
   }).push(greeting);
   return parameters;
 }
 
 /** Starts a new backend on the host's data folder. The one before it, if any, stops first. */
-export async function connect(host: Host, settings: Settings): Promise<Session> {
-  const parameters = parametersOf(await host.request(REQUEST.connect, Buffer.from(JSON.stringify(settings))));
+export async function connect(host: EmbeddedHost, settings: Settings): Promise<Session> {
+  const greeting = await host.request(REQUEST.connect, Buffer.from(JSON.stringify(settings)));
+  const parameters = parametersOf(greeting);
   let cancelling: NodeJS.Timeout | undefined;
   const stream = new Duplex({
     read() {},

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { UsageError } from '../../errors.js';
+import { UsageError } from '../../system/errors.js';
 
 /** The folder of PGlite's WebAssembly and extensions. */
 export const DISTRIBUTION = dirname(require.resolve('@electric-sql/pglite'));

@@ -1,36 +1,32 @@
 import { join } from 'node:path';
-import { readCached, writeCached } from '../../system/cache-file.js';
-import { digest } from '../../system/digest.js';
-import { remember } from '../../system/remember.js';
-import type { Engine, Template, TemplateRecipe } from '../engine.js';
+import type { Environment } from '../../model/project.js';
+import { rememberSuccess } from '../../system/remember.js';
+import type { Engine, TemplateDatabase, TemplateName, TemplateRecipe } from '../engine.js';
+import { ImageCache } from '../image-cache.js';
 import { openDatabase } from './database.js';
 import { readVersions } from './distribution.js';
 import { createHostPool } from './host-pool.js';
 import { icuLocale } from './locale.js';
 import { REQUEST } from './protocol.js';
 
-/** Change it with the layout of an image, or the options of initdb. */
-const IMAGE_FORMAT = 1;
+interface EmbeddedOptions {
+  cacheDir: string;
+  environment: Environment;
+}
+
+function imageKeyOf({ key, locale }: TemplateName): string {
+  return `${key} ${icuLocale(locale)}`;
+}
 
 /** PGlite. A template is an image of a data folder; a database is a process that has loaded one. */
-export async function openEmbeddedEngine({ cacheDir }: { cacheDir: string }): Promise<Engine> {
+export async function openEmbeddedEngine({ cacheDir, environment }: EmbeddedOptions): Promise<Engine> {
   const versions = readVersions();
-  const hosts = createHostPool();
+  const cache = new ImageCache(join(cacheDir, 'embedded'), versions);
+  const hosts = createHostPool(environment);
   const images = new Map<string, Promise<Buffer>>();
 
-  function cachedImage(identity: string[], make: () => Promise<Buffer>): Promise<Buffer> {
-    const name = digest(IMAGE_FORMAT, versions, identity);
-    const path = join(cacheDir, 'embedded', `${name}.cache`);
-    const readOrMake = async () => {
-      const cached = readCached(path);
-      if (cached) return cached;
-      const made = await make();
-      writeCached(path, made);
-      return made;
-    };
-    const image = remember(images, name, readOrMake);
-    image.catch(() => images.delete(name));
-    return image;
+  function cachedImage(key: string, make: () => Promise<Buffer>): Promise<Buffer> {
+    return rememberSuccess(images, key, () => cache.readOrMake(key, make));
   }
 
   async function initialise(locale: string): Promise<Buffer> {
@@ -42,21 +38,54 @@ export async function openEmbeddedEngine({ cacheDir }: { cacheDir: string }): Pr
     }
   }
 
-  async function build(recipe: TemplateRecipe, locale: string): Promise<Buffer> {
-    const database = await openDatabase(hosts, await cachedImage([locale], () => initialise(locale)));
+  function emptyImage(locale: string): Promise<Buffer> {
+    return cachedImage(`empty ${locale}`, () => initialise(locale));
+  }
+
+  async function build(recipe: TemplateRecipe): Promise<Buffer> {
+    const { locale, checkpoints = [] } = recipe;
+    const imageKeys = checkpoints.map((key) => imageKeyOf({ key, locale }));
+    const checkpoint = cache.readFirst(imageKeys);
+    const database = await openDatabase(hosts, checkpoint?.image ?? (await emptyImage(icuLocale(locale))));
     try {
-      await recipe.build(database);
+      await recipe.build({
+        ...database,
+        startedFrom: checkpoint && checkpoints[imageKeys.indexOf(checkpoint.key)],
+        saveCheckpoint: async (key) => cache.write(imageKeyOf({ key, locale }), await database.save()),
+      });
       return await database.save();
     } finally {
       await database.drop();
     }
   }
 
-  async function template(recipe: TemplateRecipe): Promise<Template> {
-    const locale = icuLocale(recipe.locale);
-    const image = await cachedImage([locale, recipe.key], () => build(recipe, locale));
-    return { clone: () => openDatabase(hosts, image) };
+  function serve(imageKey: string, image: Buffer): TemplateDatabase {
+    return {
+      clone: () => openDatabase(hosts, image),
+      async release() {
+        images.delete(imageKey);
+      },
+    };
   }
 
-  return { kind: 'embedded', version: versions.postgres, singleSession: true, template, close: hosts.close };
+  async function template(recipe: TemplateRecipe): Promise<TemplateDatabase> {
+    const imageKey = imageKeyOf(recipe);
+    return serve(imageKey, await cachedImage(imageKey, () => build(recipe)));
+  }
+
+  async function findTemplate(name: TemplateName): Promise<TemplateDatabase | undefined> {
+    const imageKey = imageKeyOf(name);
+    const image = (await images.get(imageKey)) ?? cache.read(imageKey);
+    return image ? serve(imageKey, image) : undefined;
+  }
+
+  return {
+    kind: 'embedded',
+    version: versions.postgres,
+    singleSession: true,
+    template,
+    findTemplate,
+    evict: async (name) => cache.remove(imageKeyOf(name)),
+    close: hosts.close,
+  };
 }

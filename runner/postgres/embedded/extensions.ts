@@ -5,25 +5,41 @@ import { gunzip } from 'node:zlib';
 import { DISTRIBUTION } from './distribution.js';
 import type { Files } from './wasm.js';
 
+/** A tar file is made of blocks: for each entry a header, then its bytes. */
 const BLOCK = 512;
+const HEADER = { nameEnd: 100, sizeStart: 124, sizeEnd: 136 };
+const UNZIP_CHUNK_BYTES = 256 * 1024;
 
 type Entry = [path: string, bytes: Uint8Array];
 
+function readHeader(header: Buffer): { path: string; size: number } {
+  const nameEnd = Math.min(header.indexOf(0), HEADER.nameEnd);
+  const octalSize = header.toString('latin1', HEADER.sizeStart, HEADER.sizeEnd);
+  return { path: header.toString('utf8', 0, nameEnd), size: Number.parseInt(octalSize, 8) };
+}
+
 function* filesOfTar(tar: Buffer): Generator<Entry> {
-  for (let at = 0; tar[at]; ) {
-    const path = tar.toString('utf8', at, Math.min(tar.indexOf(0, at), at + 100));
-    const size = Number.parseInt(tar.toString('latin1', at + 124, at + 136), 8);
+  let at = 0;
+  // Blocks of zeros end the file.
+  while (tar[at]) {
+    const { path, size } = readHeader(tar.subarray(at));
     at += BLOCK;
     if (size > 0) yield [path, new Uint8Array(tar.buffer, tar.byteOffset + at, size)];
     at += Math.ceil(size / BLOCK) * BLOCK;
   }
 }
 
+async function unpack(bundle: string): Promise<Entry[]> {
+  const zipped = await readFile(join(DISTRIBUTION, bundle));
+  const tar = await promisify(gunzip)(zipped, { chunkSize: UNZIP_CHUNK_BYTES });
+  return [...filesOfTar(tar)];
+}
+
 async function unpackAll(): Promise<Entry[]> {
-  const bundles = (await readdir(DISTRIBUTION)).filter((name) => name.endsWith('.tar.gz'));
-  const unpack = async (name: string) =>
-    promisify(gunzip)(await readFile(join(DISTRIBUTION, name)), { chunkSize: 1 << 18 });
-  return (await Promise.all(bundles.map(unpack))).flatMap((tar) => [...filesOfTar(tar)]);
+  const names = await readdir(DISTRIBUTION);
+  const bundles = names.filter((name) => name.endsWith('.tar.gz'));
+  const entries = await Promise.all(bundles.map(unpack));
+  return entries.flat();
 }
 
 let unpacked: Promise<Entry[]> | undefined;
@@ -36,7 +52,8 @@ export async function extensionInstaller(): Promise<(files: Files) => void> {
   unpacked ??= unpackAll();
   const entries = await unpacked;
   return (files) => {
-    for (const folder of new Set(entries.map(([path]) => posix.dirname(path)))) files.mkdirTree(`/pglite/${folder}`);
+    const folders = new Set(entries.map(([path]) => posix.dirname(path)));
+    for (const folder of folders) files.mkdirTree(`/pglite/${folder}`);
     for (const [path, bytes] of entries) files.writeFile(`/pglite/${path}`, bytes, { canOwn: true });
   };
 }

@@ -1,10 +1,11 @@
-import { Host } from './host.js';
+import type { Environment } from '../../model/project.js';
+import { EmbeddedHost } from './host.js';
 import { REQUEST } from './protocol.js';
 
 export interface HostPool {
-  take(): Host;
+  take(): EmbeddedHost;
   /** Keeps the host for the next database if it falls idle soon, and kills it otherwise. Never rejects. */
-  release(host: Host, sessionEnded?: Promise<void>): Promise<void>;
+  release(host: EmbeddedHost, sessionEnded?: Promise<void>): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -12,12 +13,12 @@ export interface HostPool {
 const STOP_GRACE_MS = 300;
 
 /** Hosts take most of a second to start, so they go from one database to the next. */
-export function createHostPool(): HostPool {
-  const all = new Set<Host>();
+export function createHostPool(environment: Environment): HostPool {
+  const all = new Set<EmbeddedHost>();
   let closed = false;
   const start = () => {
     if (closed) throw new Error('the embedded engine is closed');
-    const host = new Host();
+    const host = new EmbeddedHost(environment);
     all.add(host);
     void host.exited.then(() => all.delete(host));
     return host;

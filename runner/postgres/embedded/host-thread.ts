@@ -1,23 +1,30 @@
 import { inspect } from 'node:util';
+import { ClientMessage } from '../../wire/message-types.js';
 import { encode, typeOf } from '../../wire/messages.js';
 import { serve, startBackend } from './backend.js';
 import { loadImage, saveImage, trimLog } from './image.js';
 import { createMachine, type Machine, type Socket } from './machine.js';
 import { peekRequest, reply, takeRequest } from './parent-pipe.js';
 import { bodyOf, REPLY, REQUEST } from './protocol.js';
-import { initialise, shutDown } from './wasm.js';
+import { initialiseDataDir, shutDown } from './wasm.js';
 
 /** What a backend that waits for COPY data reads when its session is closed. */
-const HANG_UP = encode('f', 'the session was closed');
+const HANG_UP = encode(ClientMessage.CopyFail, 'the session was closed');
 
 let machine: Machine;
 let running = false;
 let lastImage: Buffer = Buffer.alloc(0);
 let unread: Buffer = Buffer.alloc(0);
 
+/** Any request but more messages means that the session is over. */
+function nextInput(): Buffer {
+  if (typeOf(peekRequest()) !== REQUEST.wire) return HANG_UP;
+  return bodyOf(takeRequest());
+}
+
 const parentSocket: Socket = {
   read(limit) {
-    if (unread.length === 0) unread = typeOf(peekRequest()) === REQUEST.wire ? bodyOf(takeRequest()) : HANG_UP;
+    if (unread.length === 0) unread = nextInput();
     const bytes = unread.subarray(0, limit);
     unread = unread.subarray(bytes.length);
     return bytes;
@@ -29,7 +36,8 @@ const parentSocket: Socket = {
 function abandon(error: unknown): Buffer {
   running = false;
   machine.spent = true;
-  return Buffer.from(machine.lastWords || (error instanceof Error ? error.message : inspect(error, { depth: 0 })));
+  const thrown = error instanceof Error ? error.message : inspect(error, { depth: 0 });
+  return Buffer.from(machine.fatalMessage || thrown);
 }
 
 function relay(messages: Buffer): void {
@@ -66,7 +74,7 @@ async function connect(settings: Buffer): Promise<Buffer> {
 async function answer(type: string, body: Buffer): Promise<Buffer | undefined> {
   switch (type) {
     case REQUEST.initialise:
-      return saveImage(await initialise(body.toString()));
+      return saveImage(await initialiseDataDir(body.toString()));
     case REQUEST.load:
       if (body.length > 0) lastImage = body;
       return load(lastImage);

@@ -1,6 +1,7 @@
-import { spawn } from 'node:child_process';
+import { type ChildProcess, spawn } from 'node:child_process';
 import { join } from 'node:path';
 import type { Duplex } from 'node:stream';
+import type { Environment } from '../../model/project.js';
 import { killTree, own } from '../../system/reaper.js';
 import { Tail } from '../../system/tail.js';
 import { Framer } from '../../wire/framing.js';
@@ -13,24 +14,44 @@ export interface BackendListener {
   died(cause: string): void;
 }
 
+/** A library that calls what PGlite's build leaves out fails as JavaScript does, under a minified name. */
+function whyItStopped(error: string): string {
+  if (!error.endsWith('is not a function')) return `the embedded engine stopped: ${error}`;
+  return (
+    'the embedded engine lacks a part of PostgreSQL that this needs, such as converting text to or from another ' +
+    'encoding. Install PostgreSQL, or give a server with --database-url.'
+  );
+}
+
+const ERROR_LINE = /^.*(?:Error|ERROR)\b.*: .*$/m;
+
+function whyItExited(code: number | null, signal: NodeJS.Signals | null, stderr: string): string {
+  const how = signal ? `was killed by ${signal} (out of memory?)` : `exited with code ${code}`;
+  const what = `the embedded engine's process ${how}`;
+  const complaint = ERROR_LINE.exec(stderr)?.[0];
+  return complaint ? `${what}: ${complaint}` : what;
+}
+
 /** A process that holds one data folder in its memory and runs one backend at a time on it. */
-export class Host {
+export class EmbeddedHost {
   listener: BackendListener | undefined;
   /** Why the process is gone. */
   lost: Error | undefined;
   readonly exited: Promise<void>;
 
-  private readonly child = spawn(process.execPath, [join(__dirname, 'host-main.js')], {
-    stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
-    detached: true,
-    windowsHide: true,
-    env: { ...process.env, NODE_OPTIONS: undefined, NODE_V8_COVERAGE: undefined, TZ: 'UTC' },
-  });
-  private readonly pipe = this.child.stdio[PIPE] as Duplex;
+  private readonly child: ChildProcess;
+  private readonly pipe: Duplex;
   private readonly waiting: { resolve(body: Buffer): void; reject(error: Error): void }[] = [];
   private image: Buffer | undefined;
 
-  constructor() {
+  constructor(environment: Environment) {
+    this.child = spawn(process.execPath, [join(__dirname, 'host-main.js')], {
+      stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
+      detached: true,
+      windowsHide: true,
+      env: { ...environment, NODE_OPTIONS: undefined, NODE_V8_COVERAGE: undefined, TZ: 'UTC' },
+    });
+    this.pipe = this.child.stdio[PIPE] as Duplex;
     own(this.child);
     const stderr = new Tail();
     const framer = new Framer((message) => this.receive(message));
@@ -41,9 +62,7 @@ export class Host {
     this.child.on('error', (error) => this.kill(`cannot start the embedded engine: ${error.message}`));
     this.exited = new Promise((resolve) => {
       this.child.on('close', (code, signal) => {
-        const how = signal ? `was killed by ${signal} (out of memory?)` : `exited with code ${code}`;
-        const complaint = /^.*(?:Error|ERROR)\b.*: .*$/m.exec(stderr.text())?.[0];
-        this.lose(`the embedded engine's process ${how}${complaint ? `: ${complaint}` : ''}`);
+        this.lose(whyItExited(code, signal, stderr.text()));
         resolve();
       });
     });
@@ -75,7 +94,7 @@ export class Host {
     const type = typeOf(message);
     const body = bodyOf(message);
     if (type === REPLY.wire) this.listener?.data(body);
-    else if (type === REPLY.died) this.listener?.died(`the embedded engine stopped: ${body}`);
+    else if (type === REPLY.died) this.listener?.died(whyItStopped(body.toString()));
     else if (type === REPLY.done) this.waiting.shift()?.resolve(body);
     else this.waiting.shift()?.reject(new ConnectionLost(`the embedded engine failed: ${body}`));
   }

@@ -1,4 +1,4 @@
-import { SetupError } from '../../errors.js';
+import { SetupError } from '../../system/errors.js';
 
 /** PGlite has only ICU's root collation. These languages sort by it, with no rules of their own. */
 const SORTS_AS_ROOT = /^(?:und|en|de|fr|ga|id|it|ms|nl|pt|sw|xh|zu)(?:-[a-z]{2})?$/i;

@@ -13,7 +13,7 @@ export interface Machine {
   wasm: Wasm;
   socket: Socket;
   /** The last FATAL or PANIC line of the server's log. */
-  lastWords: string;
+  fatalMessage: string;
   /** It cannot be rewound: it crashed, or loaded a library that the memory saved at its start does not hold. */
   spent: boolean;
   /** Puts the memory back as it was before `main`, in a fifth of the time of a new instance. Files stay. */
@@ -71,11 +71,11 @@ function saveState(wasm: Wasm): () => void {
 export async function createMachine(): Promise<Machine> {
   let machine: Machine | undefined;
   const log = (line: string) => {
-    if (machine) machine.lastWords = /(?:FATAL|PANIC): +(.*)/.exec(line)?.[1] ?? machine.lastWords;
+    if (machine) machine.fatalMessage = /(?:FATAL|PANIC): +(.*)/.exec(line)?.[1] ?? machine.fatalMessage;
   };
   const [wasm, installExtensions] = await Promise.all([instantiate(log), extensionInstaller()]);
   installExtensions(wasm.FS);
-  machine = { wasm, socket: UNPLUGGED, lastWords: '', spent: false, rewind() {} };
+  machine = { wasm, socket: UNPLUGGED, fatalMessage: '', spent: false, rewind() {} };
   plugSocket(machine);
   loadLibraries(machine);
   machine.rewind = saveState(wasm);

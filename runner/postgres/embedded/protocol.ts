@@ -1,3 +1,5 @@
+import { BODY_START } from '../../wire/messages.js';
+
 /** The host's descriptor for its pipe. Node would make standard output non-blocking. */
 export const PIPE = 3;
 
@@ -31,5 +33,5 @@ export const REPLY = {
 } as const;
 
 export function bodyOf(message: Buffer): Buffer {
-  return message.subarray(5);
+  return message.subarray(BODY_START);
 }

@@ -71,7 +71,7 @@ export async function instantiate(log: (line: string) => void): Promise<Wasm> {
 }
 
 /** Runs initdb, and returns a file system that holds the data folder of a server that was shut down. */
-export async function initialise(icuLocale: string): Promise<Files> {
+export async function initialiseDataDir(icuLocale: string): Promise<Files> {
   const initDbStartParams = [
     '--username=goldstage',
     '--lc-collate=C',

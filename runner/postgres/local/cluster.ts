@@ -1,31 +1,25 @@
-import { type ChildProcess, spawn } from 'node:child_process';
+import type { ChildProcess } from 'node:child_process';
 import { chownSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { codeOf, messageOf, SetupError, UsageError } from '../../errors.js';
+import { codeOf, messageOf, SetupError } from '../../system/errors.js';
 import { signal } from '../../system/kill-tree.js';
-import { own, reapLater } from '../../system/reaper.js';
+import { reapLater } from '../../system/reaper.js';
 import { scratchDir } from '../../system/scratch-dir.js';
-import { Tail } from '../../system/tail.js';
 import { SqlError } from '../../wire/sql-error.js';
+import { SqlState } from '../../wire/sql-state.js';
 import type { Settings } from '../engine.js';
 import { Session } from '../session.js';
-import type { Binaries } from './binaries.js';
-import { pack, unpack } from './snapshot.js';
+import { cannotStart, type Installation, logAtExit, ownerFor, SUPERUSER, startProgram } from './programs.js';
+import { packSnapshot, unpackSnapshot } from './snapshot.js';
 import { socketLink } from './socket-link.js';
 
-const USER = 'goldstage';
+/** It only names the socket's file. */
+const PORT = '5432';
 const START_LIMIT_MS = 60_000;
-
-/**
- * PostgreSQL refuses to run as root. The server then gets an id that belongs to no account, so that no other process
- * can enter its folder; initdb insists on a real account.
- */
-const asRoot = process.getuid?.() === 0;
-const SERVER_OWNER = asRoot ? { uid: 65531, gid: 65531 } : undefined;
-const INITDB_OWNER = asRoot ? { uid: process.platform === 'darwin' ? 1 : 65534, gid: 65534 } : undefined;
-
-const ENVIRONMENT = { PATH: process.env.PATH, LD_LIBRARY_PATH: process.env.LD_LIBRARY_PATH, LC_ALL: 'C', TZ: 'UTC' };
+const RETRY_MS = 3;
+/** How long a backend is taken to live on after its connection has closed. */
+const BACKEND_LINGER_MS = 1000;
 
 const CONFIGURATION = [
   'listen_addresses=',
@@ -48,118 +42,105 @@ const CONFIGURATION = [
   'log_checkpoints=off',
 ];
 
-export interface Cluster {
-  readonly running: boolean;
-  connect(database: string, settings: Settings): Promise<Session>;
-  /** Shuts down cleanly, and gives the folder's contents. */
-  snapshot(): Promise<Buffer>;
-  destroy(): Promise<void>;
-}
+/** A server that listens only on a socket in its private folder. */
+export class Cluster {
+  private readonly dir = scratchDir();
+  private readonly dataDir = join(this.dir.path, 'data');
+  private server: ChildProcess;
+  private ended: Promise<void>;
+  private readonly backendPids = new Set<number>();
+  /** The end of the server's log, once it has exited. */
+  private finalLog: string | undefined;
+  private hasServed = false;
+  private destroyed = false;
 
-/** Resolves, with what the program complained of, when it has ended. */
-function ending(child: ChildProcess): Promise<string> {
-  const log = new Tail();
-  child.stderr?.on('data', log.push);
-  return new Promise((resolve) => {
-    child.on('error', (error) => resolve(error.message));
-    child.on('exit', () => setImmediate(() => resolve(log.lastLines(6))));
-  });
-}
-
-function cannotStart(program: string, why: string): UsageError {
-  const root = asRoot ? ' As root, goldstage runs it as an unprivileged user, who must be able to read it.' : '';
-  return new UsageError(
-    `Cannot start ${program}:\n${why}\nMend that, or use --engine embedded or --database-url.${root}`,
-  );
-}
-
-/** The snapshot of a new cluster. */
-export async function initialise(binaries: Binaries): Promise<Buffer> {
-  const dir = scratchDir();
-  try {
-    if (INITDB_OWNER) chownSync(dir.path, INITDB_OWNER.uid, INITDB_OWNER.gid);
-    const program = join(binaries.dir, 'initdb');
-    const flags = [
-      '-D',
-      'data',
-      '-U',
-      USER,
-      '-A',
-      'trust',
-      '-E',
-      'UTF8',
-      '--no-locale',
-      '--no-sync',
-      '--wal-segsize=1',
-    ];
-    const options = { ...INITDB_OWNER, cwd: dir.path, env: ENVIRONMENT, detached: true };
-    const child = spawn(program, flags, { ...options, stdio: ['ignore', 'ignore', 'pipe'] });
-    own(child);
-    const complaint = await ending(child);
-    if (child.exitCode !== 0) throw cannotStart(program, complaint);
-    return pack(join(dir.path, 'data'));
-  } finally {
-    dir.remove();
+  constructor(
+    private readonly installation: Installation,
+    snapshot: Buffer,
+  ) {
+    this.restore(snapshot);
+    this.server = this.startServer();
+    this.ended = this.watchServer();
   }
-}
 
-/** Starts a server that listens only on a socket in its private folder. `connect` waits until it is ready. */
-export function startCluster(binaries: Binaries, snapshot: Buffer): Cluster {
-  const dir = scratchDir();
-  const data = join(dir.path, 'data');
-  const program = join(binaries.dir, 'postgres');
-  try {
-    unpack(snapshot, data, SERVER_OWNER);
-    if (SERVER_OWNER) chownSync(dir.path, SERVER_OWNER.uid, SERVER_OWNER.gid);
-  } catch (error) {
-    dir.remove();
-    throw cannotStart(program, messageOf(error));
+  get running(): boolean {
+    return this.finalLog === undefined;
   }
-  const flags = ['-D', data, '-k', dir.path, '-p', '5432', ...CONFIGURATION.flatMap((setting) => ['-c', setting])];
-  const options = { ...SERVER_OWNER, cwd: dir.path, env: ENVIRONMENT, detached: true };
-  const server = spawn(program, flags, { ...options, stdio: ['ignore', 'ignore', 'pipe'] });
-  const forget = server.pid === undefined ? undefined : reapLater({ server: server.pid });
-  const backends = new Set<number>();
-  let complaint: string | undefined;
-  let served = false;
-  const ended = ending(server).then((log) => {
-    // A busy backend does not notice that its postmaster was killed.
-    if (server.signalCode) for (const pid of backends) signal(pid, 'SIGKILL');
-    forget?.();
-    complaint = log;
-  });
-  const stop = (how: NodeJS.Signals) => {
-    server.kill(how);
-    return ended;
-  };
 
-  return {
-    get running() {
-      return complaint === undefined;
-    },
-    async connect(database, settings) {
-      for (const deadline = performance.now() + START_LIMIT_MS; ; await sleep(3)) {
-        if (complaint !== undefined)
-          throw served ? new SetupError('the database server died') : cannotStart(program, complaint);
-        try {
-          const link = await socketLink(join(dir.path, '.s.PGSQL.5432'), { ...settings, user: USER, database });
-          served = true;
-          backends.add(link.pid);
-          link.stream.on('close', () => setTimeout(() => backends.delete(link.pid), 1000).unref());
-          return new Session(link);
-        } catch (error) {
-          const refused = error instanceof SqlError && codeOf(error) !== '57P03';
-          if (refused || performance.now() > deadline) throw error;
-        }
+  /** Waits until the server is ready. */
+  async connect(database: string, settings: Settings): Promise<Session> {
+    const deadline = performance.now() + START_LIMIT_MS;
+    while (this.finalLog === undefined) {
+      try {
+        return await this.openSession(database, settings);
+      } catch (error) {
+        const refused = error instanceof SqlError && codeOf(error) !== SqlState.CannotConnectNow;
+        if (refused || performance.now() > deadline) throw error;
       }
-    },
-    async snapshot() {
-      await stop('SIGINT');
-      return pack(data);
-    },
-    async destroy() {
-      await stop('SIGQUIT');
-      dir.remove();
-    },
-  };
+      await sleep(RETRY_MS);
+    }
+    if (this.hasServed) throw new SetupError('the database server died');
+    throw cannotStart(this.installation, 'postgres', this.finalLog);
+  }
+
+  /** Shuts down cleanly, gives the folder's contents, and starts again. */
+  async snapshot(): Promise<Buffer> {
+    await this.stop('SIGINT');
+    if (this.destroyed) throw new SetupError('The run was stopped.');
+    const snapshot = packSnapshot(this.dataDir);
+    this.finalLog = undefined;
+    this.server = this.startServer();
+    this.ended = this.watchServer();
+    return snapshot;
+  }
+
+  async destroy(): Promise<void> {
+    this.destroyed = true;
+    await this.stop('SIGQUIT');
+    this.dir.remove();
+  }
+
+  private startServer(): ChildProcess {
+    const configuration = CONFIGURATION.flatMap((setting) => ['-c', setting]);
+    const flags = ['-D', this.dataDir, '-k', this.dir.path, '-p', PORT, ...configuration];
+    return startProgram(this.installation, 'postgres', flags, this.dir.path);
+  }
+
+  private restore(snapshot: Buffer): void {
+    const owner = ownerFor('postgres');
+    try {
+      unpackSnapshot(snapshot, this.dataDir, owner);
+      if (owner) chownSync(this.dir.path, owner.uid, owner.gid);
+    } catch (error) {
+      this.dir.remove();
+      throw cannotStart(this.installation, 'postgres', messageOf(error));
+    }
+  }
+
+  private async watchServer(): Promise<void> {
+    const { pid } = this.server;
+    const cancelReaping = pid === undefined ? undefined : reapLater({ kind: 'server', pid });
+    const log = await logAtExit(this.server);
+    // A busy backend does not notice that its postmaster was killed.
+    if (this.server.signalCode) {
+      for (const backend of this.backendPids) signal(backend, 'SIGKILL');
+    }
+    cancelReaping?.();
+    this.finalLog = log;
+  }
+
+  private async openSession(database: string, settings: Settings): Promise<Session> {
+    const socket = join(this.dir.path, `.s.PGSQL.${PORT}`);
+    const link = await socketLink(socket, { ...settings, user: SUPERUSER, database });
+    this.hasServed = true;
+    this.backendPids.add(link.pid);
+    const forgetBackend = () => this.backendPids.delete(link.pid);
+    link.stream.on('close', () => setTimeout(forgetBackend, BACKEND_LINGER_MS).unref());
+    return new Session(link);
+  }
+
+  private stop(how: NodeJS.Signals): Promise<void> {
+    this.server.kill(how);
+    return this.ended;
+  }
 }

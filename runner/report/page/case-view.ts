@@ -1,5 +1,5 @@
 import type { PageCase, PageProblem } from '../page-data.js';
-import { diffTable } from './diff-table.js';
+import { diffTableView } from './diff-table.js';
 import { button, type Child, element } from './element.js';
 import { badge } from './marks.js';
 
@@ -13,7 +13,14 @@ const KINDS: Record<PageProblem['kind'], { label: string; tone: string }> = {
   stale: { label: 'stale file', tone: 'fail' },
 };
 
-function problemView({ kind, stage, message, file, line, saved, diffs, summaries }: PageProblem): HTMLElement {
+function originView({ origin }: PageProblem): Child {
+  if (!origin) return false;
+  const places = origin.map(({ file, line }) => `${file}:${line}`);
+  return element('p', { class: 'origin' }, 'Written at ', element('code', {}, places.join(', ')));
+}
+
+function problemView(problem: PageProblem, words: readonly string[]): HTMLElement {
+  const { kind, stage, message, file, line, diffs, captions } = problem;
   const { label, tone } = KINDS[kind];
   const place = file !== null && element('code', { class: 'place' }, line === null ? file : `${file}:${line}`);
   const title = element(
@@ -23,9 +30,9 @@ function problemView({ kind, stage, message, file, line, saved, diffs, summaries
     element('span', { class: 'kind' }, label),
     place,
   );
-  const tables = diffs.map((diff, index) => diffTable(diff, summaries[index] ?? '', saved));
+  const tables = diffs.map((diff, index) => diffTableView(diff, captions[index] ?? [], words));
   const body = tables.length > 0 ? tables : [element('pre', {}, message)];
-  return element('details', { class: `problem ${tone}`, open: '' }, title, ...body);
+  return element('details', { class: `problem ${tone}`, open: '' }, title, originView(problem), ...body);
 }
 
 function commandView({ purpose, command }: PageCase['next']): HTMLElement {
@@ -54,7 +61,8 @@ function costs({ durationMs, profile, isolation }: PageCase): string {
   return `${durationMs} ms (${parts})${database}`;
 }
 
-export function caseView(each: PageCase): HTMLElement {
+/** `words` are those of the search. */
+export function caseView(each: PageCase, words: readonly string[]): HTMLElement {
   const reads = each.reads.map(
     ({ what, answer, site, count }) => `${site}  TestMode.${what} was ${answer} (${count}×)`,
   );
@@ -63,8 +71,9 @@ export function caseView(each: PageCase): HTMLElement {
     {},
     element('h2', {}, badge(each.status), each.id),
     each.headline !== '' && element('p', { class: `headline ${each.status}` }, each.headline),
+    each.isOutlier && element('p', { class: 'odd' }, 'This case changes unlike the others of its cause.'),
     each.description !== null && element('p', { class: 'description' }, each.description),
-    ...each.problems.map(problemView),
+    ...each.problems.map((problem) => problemView(problem, words)),
     commandView(each.next),
     linesView('Warnings', each.warnings, true),
     linesView('Updated files', each.updated, true),

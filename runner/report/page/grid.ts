@@ -4,6 +4,8 @@ import { badge, markCell } from './marks.js';
 
 /** The style sheet takes its `--row` from this. */
 const ROW_HEIGHT = 30;
+/** The most that a section's heading covers. */
+const HEAD_ROOM = 2 * ROW_HEIGHT;
 const ROWS_BEYOND_VIEW = 15;
 /** In characters. */
 const COLUMN_WIDTH = { least: 5, most: 14 };
@@ -32,6 +34,7 @@ function sectionElement({ suite: { name, columns, cases }, body }: Section): HTM
   const section = element('section', { role: 'group', 'aria-label': name }, head, body);
   const widths = columns.map(({ length }) => Math.min(Math.max(length, COLUMN_WIDTH.least), COLUMN_WIDTH.most));
   section.style.setProperty('--columns', widths.map((width) => `${width * 6.4 + 8}px`).join(' '));
+  section.style.setProperty('--column-count', `${columns.length}`);
   body.style.height = `${cases.length * ROW_HEIGHT}px`;
   return section;
 }
@@ -41,6 +44,7 @@ function rowElement(suite: PageSuite, each: PageCase, index: number): HTMLElemen
     'span',
     { class: 'name', title: each.id },
     badge(each.status),
+    each.isOutlier && element('b', { class: 'odd', title: 'Changes unlike the rest' }, '◆ '),
     each.id.slice(suite.name.length + 1),
   );
   const marks = each.marks.map((mark, column) => markCell(mark, suite.columns[column] ?? ''));
@@ -86,8 +90,21 @@ export function createGrid(onPick: (each: PageCase) => void): Grid {
     const section = sections.find(({ suite }) => suite.cases.includes(each));
     if (!section) return;
     const top = section.body.offsetTop + section.suite.cases.indexOf(each) * ROW_HEIGHT;
-    const belowHead = top - 2 * ROW_HEIGHT;
+    const belowHead = top - HEAD_ROOM;
     view.scrollTop = Math.max(Math.min(view.scrollTop, belowHead), top + ROW_HEIGHT - view.clientHeight);
+  }
+
+  /** Scrolls sideways to where the selected case goes wrong. The names stay in view, over the left of the grid. */
+  function revealMark(): void {
+    const row = view.querySelector('#selected');
+    const mark = row?.querySelector('.first') ?? row?.querySelector('.stopped, .broken, .missing, .stale');
+    const name = row?.querySelector('.name');
+    if (!mark || !name) return;
+    const { left, right } = mark.getBoundingClientRect();
+    const hiddenAtRight = right - (view.getBoundingClientRect().left + view.clientWidth);
+    const hiddenAtLeft = name.getBoundingClientRect().right - left;
+    if (hiddenAtRight > 0) view.scrollLeft += Math.ceil(hiddenAtRight);
+    else if (hiddenAtLeft > 0) view.scrollLeft -= Math.ceil(hiddenAtLeft);
   }
 
   view.addEventListener('scroll', draw);
@@ -107,6 +124,7 @@ export function createGrid(onPick: (each: PageCase) => void): Grid {
       if (each) scrollTo(each);
       view.setAttribute('aria-activedescendant', each ? 'selected' : '');
       draw();
+      revealMark();
     },
   };
 }

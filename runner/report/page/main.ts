@@ -1,11 +1,12 @@
 import type { PageCase, PageData } from '../page-data.js';
+import { type Move, screenInAddress, writeAddress } from './address.js';
 import { caseView } from './case-view.js';
 import { createControls, TABS, toggleTheme } from './controls.js';
-import { revealChanges } from './diff-table.js';
 import { element } from './element.js';
-import { type Filter, matcher, NO_FILTER } from './filter.js';
+import { type Filter, matcher, NO_FILTER, searchWords } from './filter.js';
 import { createGrid } from './grid.js';
 import { legend } from './marks.js';
+import { createOverview } from './overview.js';
 
 const HINTS = {
   'j k': 'move',
@@ -15,88 +16,128 @@ const HINTS = {
   t: 'theme',
   Esc: 'clear',
 };
+/** Inside the case's pane these keep their usual meaning. */
+const SCROLLING_KEYS = ['ArrowDown', 'ArrowUp', 'Home', 'End'];
 
 const data: PageData = JSON.parse(document.getElementById('data')?.textContent ?? '');
+const everyCase = data.suites.flatMap(({ cases }) => cases);
 const controls = createControls(data, narrow);
+const overview = createOverview(data, toggleCause);
 const grid = createGrid(select);
-const pane = element('aside', { 'aria-label': 'Selected case' });
+const pane = element('aside', { 'aria-label': 'Selected case', tabindex: '0' });
 let filter = NO_FILTER;
 let shown: PageCase[] = [];
 let selected: PageCase | undefined;
 
-const hashOf = ({ id }: PageCase) => `#${new URLSearchParams({ case: id })}`;
-
-function display(each: PageCase | undefined): void {
+function showCase(each: PageCase | undefined): void {
   selected = each;
   grid.select(each);
-  pane.replaceChildren(each ? caseView(each) : '');
+  pane.replaceChildren(each ? caseView(each, searchWords(filter)) : '');
   pane.scrollTop = 0;
-  revealChanges(pane);
 }
 
-/** A choice of the user's, which the address then links to. */
-function select(each: PageCase | undefined): void {
-  if (!each) return;
-  display(each);
-  history.replaceState(null, '', hashOf(each));
-}
-
-function narrow(change: Partial<Filter>): void {
-  filter = { ...filter, ...change };
+function showFiltered(wanted: Filter): void {
+  filter = wanted;
   const matches = matcher(filter);
   const suites = data.suites.map((suite) => ({ ...suite, cases: suite.cases.filter(matches) }));
   shown = suites.flatMap(({ cases }) => cases);
   controls.reflect(filter);
+  overview.reflect(filter.cause);
   grid.show(suites.filter(({ cases }) => cases.length > 0));
-  display(selected && shown.includes(selected) ? selected : shown[0]);
 }
 
-function move(step: 1 | -1, wanted: (each: PageCase) => boolean = () => true): void {
+function recordScreen(move: Move): void {
+  writeAddress({ caseId: selected?.id ?? null, filter }, move);
+}
+
+function select(each: PageCase | undefined, move: Move = 'step'): void {
+  if (!each) return;
+  showCase(each);
+  recordScreen(move);
+}
+
+function narrow(change: Partial<Filter>): void {
+  const continuesSearch = filter.search !== '' && Boolean(change.search);
+  showFiltered({ ...filter, ...change });
+  const stillShown = shown.find((each) => each === selected);
+  showCase(stillShown ?? shown[0]);
+  recordScreen(continuesSearch ? 'continuation' : 'step');
+}
+
+function toggleCause(cause: number): void {
+  narrow({ status: null, cause: cause === filter.cause ? null : cause });
+}
+
+function followAddress(): void {
+  const { caseId, filter: linked } = screenInAddress();
+  const named = everyCase.find(({ id }) => id === caseId);
+  // A link from another run may have a filter that now hides its case.
+  const hidesCase = named !== undefined && !matcher(linked)(named);
+  showFiltered(hidesCase ? NO_FILTER : linked);
+  if (caseId !== null && !named) {
+    showCase(undefined);
+    pane.replaceChildren(element('p', { class: 'empty' }, `The case ${caseId} is missing from this report.`));
+    return;
+  }
+  showCase(named ?? shown[0]);
+  recordScreen('continuation');
+}
+
+function next(wanted: (each: PageCase) => boolean = () => true): PageCase | undefined {
   const at = selected ? shown.indexOf(selected) : -1;
-  select(step === 1 ? shown.slice(at + 1).find(wanted) : shown.slice(0, at).findLast(wanted));
+  return shown.slice(at + 1).find(wanted);
+}
+
+function previous(wanted: (each: PageCase) => boolean = () => true): PageCase | undefined {
+  const at = selected ? shown.indexOf(selected) : 0;
+  return shown.slice(0, at).findLast(wanted);
 }
 
 const hasOtherCause = ({ cause }: PageCase) => cause !== null && cause !== selected?.cause;
 
-const KEYS = new Map<string, () => void>([
-  ['j', () => move(1)],
-  ['k', () => move(-1)],
-  ['ArrowDown', () => move(1)],
-  ['ArrowUp', () => move(-1)],
-  ['n', () => move(1, hasOtherCause)],
-  ['p', () => move(-1, hasOtherCause)],
-  ['Home', () => select(shown[0])],
-  ['End', () => select(shown.at(-1))],
+/** Key → the case that it goes to. */
+const MOVES = new Map<string, () => PageCase | undefined>([
+  ['j', next],
+  ['k', previous],
+  ['ArrowDown', next],
+  ['ArrowUp', previous],
+  ['n', () => next(hasOtherCause)],
+  ['p', () => previous(hasOtherCause)],
+  ['Home', () => shown[0]],
+  ['End', () => shown.at(-1)],
+]);
+
+const ACTIONS = new Map<string, () => void>([
   ['/', () => controls.search.focus()],
   ['t', toggleTheme],
   ['Escape', () => narrow(NO_FILTER)],
   ...TABS.map(({ status }, index) => [`${index + 1}`, () => narrow({ status, cause: null })] as const),
 ]);
 
-function onKey(event: KeyboardEvent): void {
-  if (event.ctrlKey || event.metaKey || event.altKey || event.isComposing) return;
-  if (event.target === controls.search) {
-    if (event.key === 'Enter' || event.key === 'Escape') grid.element.focus();
-    else if (!event.key.startsWith('Arrow')) return;
-  }
-  const action = KEYS.get(event.key);
-  if (!action) return;
-  event.preventDefault();
-  action();
+function isMeantForElement({ key, target }: KeyboardEvent): boolean {
+  if (target === controls.search) return !['Enter', 'Escape', 'ArrowDown', 'ArrowUp'].includes(key);
+  return SCROLLING_KEYS.includes(key) && target instanceof Node && pane.contains(target);
 }
 
-function followLink(): void {
-  const id = new URLSearchParams(location.hash.slice(1)).get('case');
-  selected = data.suites.flatMap(({ cases }) => cases).find((each) => each.id === id);
-  narrow(NO_FILTER);
+function onKey(event: KeyboardEvent): void {
+  const isChord = event.ctrlKey || event.metaKey || event.altKey;
+  if (isChord || event.isComposing || isMeantForElement(event)) return;
+  const endsSearch = event.target === controls.search && (event.key === 'Enter' || event.key === 'Escape');
+  if (endsSearch) grid.element.focus();
+
+  const findCase = MOVES.get(event.key);
+  const action = ACTIONS.get(event.key);
+  if (findCase || action) event.preventDefault();
+  if (findCase) select(findCase(), event.repeat ? 'continuation' : 'step');
+  action?.();
 }
 
 const hints = Object.entries(HINTS).map(([keys, meaning]) => element('span', {}, element('kbd', {}, keys), meaning));
 document.body.append(
   controls.header,
-  element('main', {}, element('div', { class: 'cases' }, controls.overview, grid.element), pane),
+  element('main', {}, element('div', { class: 'cases' }, overview.element, grid.element), pane),
   element('footer', {}, element('div', {}, ...legend()), element('div', {}, ...hints)),
 );
 document.addEventListener('keydown', onKey);
-window.addEventListener('hashchange', followLink);
-followLink();
+window.addEventListener('hashchange', followAddress);
+followAddress();

@@ -1,5 +1,5 @@
-import type { Mark } from '../page-data.js';
-import type { Status } from '../report.js';
+import type { Status } from '../../model/report.js';
+import type { Mark } from '../page-marks.js';
 import { element } from './element.js';
 
 /** Each has a shape of its own, so that colour is never the only sign. */
@@ -7,7 +7,9 @@ const MARKS: Record<Mark, { glyph: string; meaning: string }> = {
   same: { glyph: '✓', meaning: 'same' },
   first: { glyph: '✕', meaning: 'first divergence' },
   differs: { glyph: '≠', meaning: 'also differs' },
-  broken: { glyph: '✕', meaning: 'broken' },
+  missing: { glyph: '+', meaning: 'no file yet' },
+  stale: { glyph: '−', meaning: 'stale file' },
+  broken: { glyph: '▲', meaning: 'broken' },
   stopped: { glyph: '!', meaning: 'error' },
   absent: { glyph: '·', meaning: 'not reached' },
 };
@@ -18,9 +20,8 @@ export function markCell(mark: Mark, column: string): HTMLElement {
 }
 
 export function legend(): HTMLElement[] {
-  return (['same', 'first', 'differs', 'stopped', 'absent'] as const).map((mark) =>
-    element('span', {}, markCell(mark, 'stage'), MARKS[mark].meaning),
-  );
+  const marks = Object.keys(MARKS) as Mark[];
+  return marks.map((mark) => element('span', {}, markCell(mark, 'stage'), MARKS[mark].meaning));
 }
 
 export function badge(status: Status): HTMLElement {

@@ -1,0 +1,22 @@
+import type { Snapshot } from '../export/source/snapshot.js';
+import type { SuiteDraft } from './suite-draft.js';
+
+const SETTINGS = `
+  select current_setting('TimeZone'), current_setting('search_path'),
+    coalesce(to_jsonb(d) ->> 'datlocale', to_jsonb(d) ->> 'daticulocale', datcollate)
+  from pg_catalog.pg_database d where datname = current_database()`;
+
+const LIKE_UTC = /^(?:Etc\/)?(?:UTC|GMT|UCT|Universal|Zulu)$|^localtime$/i;
+const USUAL_SEARCH_PATH = /^(?:"\$user", *)?public$/;
+/** `en_US.UTF-8` or `de-DE`, and not `C.UTF-8`. */
+const LANGUAGE_AND_REGION = /^([a-z]{2,3})(?:[_-]([A-Z]{2}))?(?:[.@-]|$)/;
+
+/** What an algorithm's answer may owe to the source's configuration. The snapshot must not have changed it. */
+export async function readSourceSettings(snapshot: Snapshot): Promise<Pick<SuiteDraft, 'settings' | 'locale'>> {
+  const [[timeZone, searchPath, collation] = []] = await snapshot.rows(SETTINGS);
+  const settings: SuiteDraft['settings'] = {};
+  if (timeZone && !LIKE_UTC.test(timeZone)) settings.TimeZone = timeZone;
+  if (searchPath && !USUAL_SEARCH_PATH.test(searchPath)) settings.search_path = searchPath;
+  const [, ...parts] = LANGUAGE_AND_REGION.exec(collation ?? '') ?? [];
+  return { settings, locale: parts.filter(Boolean).join('-') || null };
+}

@@ -1,0 +1,3 @@
+export type EngineKind = 'local' | 'embedded' | 'url';
+
+export type EngineChoice = { kind: 'auto' | 'local' | 'embedded' } | { kind: 'url'; url: string };

@@ -1,0 +1,46 @@
+import { spawnSync } from 'node:child_process';
+import { join, resolve } from 'node:path';
+import { type FilePattern, isWithin, matchesPath, patternAt } from '../../files/pattern.js';
+import type { Environment } from '../../model/project.js';
+import type { Suite } from '../../model/suite.js';
+
+const BETWEEN_WORDS = /[\s'"=;&|<>()]+/;
+
+/** None where there is no git, or no repository. */
+function trackedUnder(folder: string, env: Environment): string[] {
+  const options = { cwd: folder, env, encoding: 'utf8', maxBuffer: 2 ** 29, windowsHide: true } as const;
+  const { status, stdout } = spawnSync('git', ['ls-files', '-z'], options);
+  if (status !== 0) return [];
+  return stdout.split('\0').map((path) => join(folder, path));
+}
+
+function isInSchema(root: string, { schema }: Suite, path: string): boolean {
+  if (!schema) return false;
+  const entries = schema.kind === 'files' ? schema.files : schema.inputs;
+  return entries.some((entry) => isWithin(resolve(root, entry), path) || matchesPath(patternAt(root, entry), path));
+}
+
+function namedByRun(root: string, { run }: Suite): string[] {
+  if (run.kind === 'file') return [resolve(root, run.file)];
+  if (run.kind !== 'command') return [];
+  const words = [run.command].flat().flatMap((part) => part.split(BETWEEN_WORDS));
+  return words.map((word) => resolve(root, run.cwd ?? '.', word));
+}
+
+interface InputSigns {
+  root: string;
+  suite: Suite;
+  patterns: FilePattern[];
+  environment: Environment;
+}
+
+/** Of the files that lie in a case's way, those that only a wildcard matches, and that git tracks or the suite names. */
+export function likelyInputs(present: string[], { root, suite, patterns, environment }: InputSigns): string[] {
+  const exact = patterns.filter(({ kind }) => kind === 'path');
+  const swept = present.filter((path) => !exact.some((pattern) => matchesPath(pattern, path)));
+  if (swept.length === 0) return [];
+  const globs = patterns.filter(({ kind }) => kind === 'glob');
+  const tracked = globs.flatMap(({ base }) => trackedUnder(base, environment));
+  const known = new Set([...tracked, ...namedByRun(root, suite)]);
+  return swept.filter((path) => known.has(path) || isInSchema(root, suite, path));
+}

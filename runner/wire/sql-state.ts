@@ -1,0 +1,21 @@
+/** Error codes, under their names in the appendix "PostgreSQL Error Codes" of the manual. */
+export const SqlState = {
+  ActiveSqlTransaction: '25001',
+  AdminShutdown: '57P01',
+  CannotConnectNow: '57P03',
+  ForeignKeyViolation: '23503',
+  IdleInTransactionSessionTimeout: '25P03',
+  InFailedSqlTransaction: '25P02',
+  InternalError: 'XX000',
+  InvalidPassword: '28P01',
+  InvalidTransactionTermination: '2D000',
+  NoActiveSqlTransaction: '25P01',
+  NotNullViolation: '23502',
+  ObjectInUse: '55006',
+  OutOfMemory: '53200',
+  ProtocolViolation: '08P01',
+  ServerRejectedConnection: '08004',
+  SyntaxError: '42601',
+  UniqueViolation: '23505',
+  UnsafeNewEnumValueUsage: '55P04',
+} as const;

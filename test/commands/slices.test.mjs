@@ -1,0 +1,124 @@
+import assert from 'node:assert/strict';
+import { cpSync, writeFileSync } from 'node:fs';
+import { test } from 'node:test';
+import { spacedSample } from '../../dist/judge/size/statistics.js';
+import { production } from '../export/support.mjs';
+import { project, scratchDir, suite } from '../support/project.mjs';
+import { needsServer } from '../support/server.mjs';
+
+const TABLES = `create table customers (id int primary key, name text);
+  create table orders (id serial primary key, customer int references customers, kind text, amount int);
+  create table surcharges (amount int);`;
+const TOTAL = `create function total(who int) returns bigint language sql as $$
+  select sum(case when kind = 'refund' then -amount when amount >= 100 then amount - 5 else amount end) from orders where customer = who $$;`;
+const KEEP_KIND = `mask: { 'orders.kind': 'keep' },`;
+
+/** Customer 7 alone has an order of exactly 100, customer 9 has too many orders, and each has a refund. */
+const ROWS = `insert into customers select n, 'Wexford ' || n from generate_series(1, 12) n;
+  insert into orders (customer, kind, amount) select id, kind, id from customers, unnest('{sale,sale,refund}'::text[]) kind;
+  insert into orders (customer, kind, amount) values (7, 'sale', 100), (8, 'sale', 150);
+  insert into orders (customer, kind, amount) select 9, 'sale', 1 from generate_series(1, 60);
+  insert into surcharges values (3);`;
+
+let source;
+async function shop(keys = KEEP_KIND) {
+  source ??= await production(TABLES + ROWS);
+  const app = project({
+    'db.sql': TABLES + TOTAL,
+    'cases/s/suite.ts': suite(`schema: 'db.sql', run: { sql: 'select total(:customer)' }, ${keys}
+      export: (take, { customer }) => take('customers', 'id = $1', [customer], { children: ['orders'] })`),
+  });
+  const old = scratchDir();
+  cpSync(app.path('db.sql'), `${old}/db.sql`);
+  const each = ['--from', source.url, '--each', 'select id as customer from customers order by id;'];
+  return { app, old, each, compare: (...args) => app.run('compare', '--against', old, ...each, ...args) };
+}
+
+test(
+  'every slice is compared, one that is too large costs only itself, and --save keeps a row',
+  needsServer,
+  async () => {
+    const { app, compare } = await shop();
+    app.edit('db.sql', '>= 100', '> 100');
+    const outcome = compare('--max-rows', '50', '--save').exits(2).omits('Wexford');
+    const notPassing = Object.entries(outcome.statuses()).filter(([, status]) => status !== 'pass');
+    assert.deepEqual(
+      [outcome.ids().length, notPassing],
+      [
+        12,
+        [
+          ['s/7', 'fail'],
+          ['s/9', 'error'],
+        ],
+      ],
+    );
+    assert.match(outcome.message('s/9'), /more than 50 rows/);
+
+    assert.match(app.read('cases/s/7/fixtures/orders.copy'), /^id.*\n\d+\t7\tsale\t100\n$/);
+    assert.deepEqual(app.files('golden'), { 'golden/s/7.txt': 'total\n95\n' });
+    assert.doesNotMatch(JSON.stringify([app.files('cases', '.goldstage'), outcome.report]), /Wexford/);
+  },
+);
+
+test('shards share the slices out, and their reports merge', needsServer, async () => {
+  const { app, compare } = await shop();
+  const shards = ['1/2', '2/2'].map((shard) => compare('--shard', shard).exits(0).report);
+  assert.ok(shards.every(({ cases }) => cases.length > 0));
+  app.write({ 'one.json': shards[0], 'two.json': shards[1] });
+  assert.equal(app.run('merge', 'one.json', 'two.json').exits(0).ids().length, 12);
+  assert.deepEqual(Object.keys(app.files()), ['cases/s/suite.ts']);
+});
+
+test("masking that changes either side's outcome stops the comparison, with the line to add", needsServer, async () => {
+  const { app, compare } = await shop('');
+  app.edit('db.sql', "when kind = 'refund' then -amount ", '');
+  compare().exits(3).prints("'orders.kind': 'keep',").omits('Wexford');
+});
+
+test(
+  'export --each keeps the few slices that add something, says what, and then finds no more',
+  needsServer,
+  async () => {
+    const { app, each } = await shop();
+    app
+      .cli('export', 's', ...each)
+      .exits(0)
+      .prints(/Wrote cases\/s\/7 .*\n( {2}reaches.*\n)? {2}catches \d+ mutants?: db\.sql:\d/)
+      .omits('Wexford');
+    const kept = app.run('--update').exits(0).ids();
+    assert.ok(kept.length <= 4 && !kept.includes('s/9'), kept.join());
+    app
+      .cli('export', 's', ...each)
+      .exits(0)
+      .prints('12 slices tried; none adds anything.');
+    assert.equal(app.edit('db.sql', '>= 100', '> 100').run().exits(1).case('s/7').status, 'fail');
+  },
+);
+
+test('a column or a table that slices would withhold from one side is no pass', needsServer, async () => {
+  const { app, old, compare } = await shop();
+  const withoutKind = TABLES.replace('kind text, ', '') + TOTAL.replace("when kind = 'refund' then -amount ", '');
+  app.write({ 'db.sql': withoutKind }).edit('cases/s/suite.ts', KEEP_KIND, '');
+  compare().exits(2).prints('The schema has moved, by db.sql: the working tree lacks orders.kind');
+
+  app.edit('cases/s/suite.ts', 'export:', `${KEEP_KIND} export:`);
+  const withSurcharge = TABLES + TOTAL.replace('end)', 'end) + (select count(*) from surcharges)');
+  app.write({ 'db.sql': withSurcharge });
+  compare()
+    .exits(3)
+    .prints(/Only the working tree reads surcharges, .* take\('surcharges'\)/);
+
+  writeFileSync(`${old}/db.sql`, withSurcharge);
+  compare().exits(0).prints('The algorithm reads surcharges');
+
+  app.write({ 'db.sql': TABLES.replace('create table surcharges (amount int);', '') + TOTAL });
+  compare().exits(3).prints('reads surcharges, which the working tree lacks');
+});
+
+test('a masked code that the code spells out is found in any one slice', needsServer, async () => {
+  const { app, compare } = await shop();
+  const everyCustomer = Array.from({ length: 12 }, (_, index) => index + 1);
+  const rare = everyCustomer.find((id) => !spacedSample(everyCustomer, 8).includes(id));
+  app.edit('db.sql', 'end)', `end) * (select 1 + count(*) from customers where name = 'Wexford ${rare}')`);
+  compare().exits(3).prints("'customers.name': 'keep',").omits('Wexford');
+});
