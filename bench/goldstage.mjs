@@ -34,6 +34,6 @@ export function rebateProject(language, cases, { url, moreSchema = '' } = {}) {
     for (const [table, text] of Object.entries(fixtures)) files[`cases/rebate/${name}/fixtures/${table}.copy`] = text;
   }
   const made = timedProject(files, url);
-  made.cli('--update').exits(0);
+  made.cli('--update', '--isolation', 'transaction').exits(0);
   return made;
 }

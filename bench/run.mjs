@@ -1,17 +1,21 @@
-// Prints the table of docs/performance.md, and exits with 1 if a target is missed.
+// Prints the figures of docs/performance.md beside their targets, and exits with 1 if a target is missed.
 import { existsSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { plainServer } from '../test/support/server.mjs';
+import { compare } from './measures/compare.mjs';
+import { edits } from './measures/edits.mjs';
 import { gateway } from './measures/gateway.mjs';
 import { cases, dumps, tables } from './measures/growth.mjs';
+import { isolation } from './measures/isolation.mjs';
 import { latency } from './measures/latency.mjs';
+import { mutants } from './measures/mutants.mjs';
 import { js, sql } from './measures/suites.mjs';
 import { markdownRow } from './verdict.mjs';
 import { readCases } from './workload.mjs';
 
-const MEASURES = { sql, js, latency, cases, tables, gateway, dumps };
+const MEASURES = { sql, js, latency, edits, isolation, cases, tables, gateway, dumps, mutants, compare };
 const USAGE = `Usage: npm run bench -- FOLDER [${Object.keys(MEASURES).join('|')}]… [--cases N] [--rounds N]
 FOLDER holds online-retail.csv.gz; see cases/README.md.`;
 

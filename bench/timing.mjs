@@ -21,7 +21,7 @@ function peakMegabytes(pid) {
 /** Runs a program to its end, which must be the exit code `exits`. Resolves to `{ ms, megabytes }`. */
 export async function timeProcess([program, ...args], { cwd, env, exits = 0, weigh = false } = {}) {
   const start = performance.now();
-  const child = spawn(program, args, { cwd, env: { ...process.env, NO_COLOR: '1', ...env } });
+  const child = spawn(program, args, { cwd, env: { ...process.env, NO_COLOR: '1', GOLDSTAGE_CACHE_DIR: '', ...env } });
   let output = '';
   for (const stream of [child.stdout, child.stderr]) {
     stream.on('data', (chunk) => {

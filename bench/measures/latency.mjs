@@ -1,17 +1,10 @@
 // How long one verdict takes. goldstage starts its own server; Vitest's is running already.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { rebateProject } from '../goldstage.mjs';
+import { printing } from '../printing.mjs';
 import { alternate } from '../timing.mjs';
 import { atMost } from '../verdict.mjs';
 import { vitest } from '../vitest.mjs';
-
-/** Resolves when a background command next prints `text`. */
-function printing({ child }, text) {
-  return new Promise((resolve) => {
-    const hear = (chunk) => chunk.includes(text) && resolve(child.stdout.off('data', hear));
-    child.stdout.on('data', hear);
-  });
-}
 
 export async function latency({ server, cases, rounds }) {
   const [first] = cases;

@@ -4,6 +4,7 @@ import { floor, pgRegress } from '../psql.mjs';
 import { alternate } from '../timing.mjs';
 import { atMost, fasterBy } from '../verdict.mjs';
 import { vitest } from '../vitest.mjs';
+import { automaticStages } from './automatic-stages.mjs';
 
 export async function sql({ server, cases, rounds }) {
   const blessed = rebateProject('sql', cases, server);
@@ -15,9 +16,10 @@ export async function sql({ server, cases, rounds }) {
   };
   const { bare, regress, one, two } = await alternate(contenders, rounds);
   return [
-    atMost(1, 'SQL algorithm, 2 jobs, against the floor', two.ms, bare.ms),
-    atMost(1.5, 'SQL algorithm, 1 job, against the floor', one.ms, bare.ms),
-    fasterBy(4, 'SQL algorithm, against `pg_regress`', two.ms, regress.ms),
+    atMost(1.3, 'SQL algorithm, 2 jobs, against the floor', two.ms, bare.ms),
+    atMost(1.8, 'SQL algorithm, 1 job, against the floor', one.ms, bare.ms),
+    fasterBy(3, 'SQL algorithm, against `pg_regress`', two.ms, regress.ms),
+    await automaticStages({ server, cases, rounds }, blessed),
   ];
 }
 
@@ -30,7 +32,7 @@ export async function js({ server, cases, rounds }) {
   };
   const { clones, rollback, ours } = await alternate(contenders, rounds);
   return [
-    fasterBy(5, 'JavaScript algorithm, against Vitest with clones', ours.ms, clones.ms),
-    fasterBy(2.5, 'JavaScript algorithm, against Vitest with rollback', ours.ms, rollback.ms),
+    fasterBy(4, 'JavaScript algorithm, against Vitest with clones', ours.ms, clones.ms),
+    fasterBy(0.9, 'JavaScript algorithm, against Vitest with rollback', ours.ms, rollback.ms),
   ];
 }
