@@ -18,3 +18,11 @@ export function codeOf(error: unknown): string | undefined {
   const code = (error as { code?: unknown } | null | undefined)?.code;
   return typeof code === 'string' ? code : undefined;
 }
+
+/** For `catch`: gives `fallback` in place of a SetupError, and throws any other error on. */
+export function ifSetupError<T>(fallback: T): (error: unknown) => T {
+  return (error) => {
+    if (error instanceof SetupError) return fallback;
+    throw error;
+  };
+}

@@ -20,6 +20,11 @@ const ROWS = `insert into customers select n, 'Wexford ' || n from generate_seri
   insert into orders (customer, kind, amount) select 9, 'sale', 1 from generate_series(1, 60);
   insert into surcharges values (3);`;
 
+function unsampledCustomer() {
+  const everyCustomer = Array.from({ length: 12 }, (_, index) => index + 1);
+  return everyCustomer.find((id) => !spacedSample(everyCustomer, 8).includes(id));
+}
+
 let source;
 async function shop(keys = KEEP_KIND) {
   source ??= await production(TABLES + ROWS);
@@ -117,8 +122,43 @@ test('a column or a table that slices would withhold from one side is no pass', 
 
 test('a masked code that the code spells out is found in any one slice', needsServer, async () => {
   const { app, compare } = await shop();
-  const everyCustomer = Array.from({ length: 12 }, (_, index) => index + 1);
-  const rare = everyCustomer.find((id) => !spacedSample(everyCustomer, 8).includes(id));
+  const rare = unsampledCustomer();
   app.edit('db.sql', 'end)', `end) * (select 1 + count(*) from customers where name = 'Wexford ${rare}')`);
   compare().exits(3).prints("'customers.name': 'keep',").omits('Wexford');
 });
+
+const DISCOUNTS = 'create table discounts (customer int references customers, amount int);';
+
+test(
+  'a table that the plan leaves out is no pass, however few slices own its rows or read it',
+  needsServer,
+  async () => {
+    const rare = unsampledCustomer();
+    const withDiscounts = await production(`${TABLES}${DISCOUNTS}${ROWS} insert into discounts values (${rare}, 1);`);
+    const { app, old } = await shop();
+    const each = ['--from', withDiscounts.url, '--each', 'select id as customer from customers order by id'];
+    const compare = (...flags) => app.run('compare', '--against', old, ...each, ...flags);
+    const schemaWith = (statement) => `${TABLES}${DISCOUNTS}
+    create function total(who int) returns bigint language plpgsql as $$
+    declare off int; begin ${statement} return 100 - coalesce(off, 0); end $$;`;
+    const lookUp = 'select amount into off from discounts where customer = who;';
+    const rarely = `if who = ${rare} then ${lookUp} end if;`;
+    const refusal = /Only the working tree reads discounts, .* export plan: .*'discounts'/;
+
+    writeFileSync(`${old}/db.sql`, schemaWith(''));
+    app.write({ 'db.sql': schemaWith('') });
+    compare().exits(0).omits('discounts');
+    app.write({ 'db.sql': schemaWith(lookUp) });
+    compare().exits(3).prints(refusal);
+    app.write({ 'db.sql': schemaWith(rarely) });
+    compare().exits(3).prints(refusal);
+    compare('--isolation', 'database').exits(3).prints(refusal);
+
+    app.edit('cases/s/suite.ts', "['orders']", "['orders', 'discounts']");
+    assert.equal(compare().exits(1).statuses()[`s/${rare}`], 'fail');
+
+    app.edit('cases/s/suite.ts', ", 'discounts'", '');
+    writeFileSync(`${old}/db.sql`, schemaWith(rarely));
+    compare().exits(0).prints('The algorithm reads discounts');
+  },
+);

@@ -14,7 +14,7 @@ import { planRun, type RunRequest } from '../run/plan-run.js';
 import type { RunEvent } from '../run/run-project.js';
 import { type SavedCase, saveCauses } from './save-causes.js';
 import { withSliceSubjects } from './slice-subjects.js';
-import { type Subjects, storedSubjects } from './subjects.js';
+import { type ComparedCase, type Subjects, storedSubjects } from './subjects.js';
 
 export interface CompareRevisionsOptions {
   runner: RunnerOptions;
@@ -30,6 +30,18 @@ export interface CompareRevisionsOptions {
 export type CompareEvent =
   RunEvent | ProgressEvent | ({ kind: 'files left' } & FilesLeft) | ({ kind: 'saved' } & SavedCase);
 
+function withWarnings(report: CaseReport, warnings: string[]): CaseReport {
+  return { ...report, warnings: [...warnings, ...report.warnings] };
+}
+
+async function compareCase(sides: Sides, { testCase, warnings, checkTables }: ComparedCase): Promise<CaseReport> {
+  const pair = await settlePair(sides, testCase, { watchTables: checkTables !== undefined });
+  const today = pair.today.execution.touched;
+  const other = pair.other.execution.touched;
+  if (today && other) await checkTables?.({ today, other });
+  return withWarnings(await reportPair(sides, pair), warnings);
+}
+
 /** The reports in the subjects' order, with a gap for each that `bail` left out. */
 async function compareEach(sides: Sides, subjects: Subjects, bail: boolean, control: Control<CompareEvent>) {
   const rationRows = rowRationer();
@@ -37,10 +49,9 @@ async function compareEach(sides: Sides, subjects: Subjects, bail: boolean, cont
   const compareOne = async (position: number): Promise<CaseReport | null> => {
     if (stopped) return null;
     control.signal.throwIfAborted();
-    const { testCase, warnings } = await subjects.open(position);
-    const compared = await reportPair(sides, await settlePair(sides, testCase));
+    const compared = await compareCase(sides, await subjects.open(position));
     control.signal.throwIfAborted();
-    const report = rationRows({ ...compared, warnings: [...warnings, ...compared.warnings] });
+    const report = rationRows(compared);
     control.onEvent({ kind: 'case', report });
     if (bail && report.status !== 'pass') stopped = true;
     return report;
@@ -64,9 +75,9 @@ async function compareSubjects(
   control.onEvent({ kind: 'started', total: subjects.count });
   const reports = await compareEach(sides, subjects, options.bail, control);
   sides.checkApart();
-  await subjects.confirm?.();
+  const commonWarnings = await subjects.confirm();
 
-  const cases = reports.filter((report) => report !== null);
+  const cases = reports.filter((report) => report !== null).map((report) => withWarnings(report, commonWarnings));
   const server = sides.today.server();
   const report: RunReport = {
     version: 1,

@@ -19,6 +19,8 @@ export interface SampleCheck {
   sides: Sides;
   runner: RunnerOptions;
   request: SliceRequest;
+  /** The ids of the tables that have rows in the source, and that the plan never reaches. */
+  withheld: string[];
   control: Control<CompareEvent>;
 }
 
@@ -37,14 +39,19 @@ async function maskBothSides({ sides, runner, control }: SampleCheck, sample: Cu
   };
 }
 
-async function tablesLeftOut({ sides, request }: SampleCheck, exported: CutSlice, touched: TablesTouched) {
-  const plan = await checkPlan({ ...request, runner: sides.today, exported }, touched);
-  return plan.kind === 'checked' ? plan.leftOut : [];
-}
-
 function describeLeftOut(who: string, { table, lines }: LeftOut): string {
   const cure = lines.length > 0 ? ` Add to the suite's export plan: ${lines.join(' ')}` : '';
   return `${who} reads ${table}, of which a slice has no row and the source has some.${cure}`;
+}
+
+/** What is wrong, or may be, with the plan for a run of this slice that touched these tables. */
+async function faultsOfPlan(check: SampleCheck, exported: CutSlice, who: string, touched: TablesTouched) {
+  const { sides, request, withheld } = check;
+  const plan = await checkPlan({ ...request, runner: sides.today, exported, withheld }, touched);
+  if (plan.kind === 'checked') return plan.leftOut.map((leftOut) => describeLeftOut(who, leftOut));
+  return [
+    `${who} reads a table of which a slice has no row, and it is unknown whether the source has some. ${plan.why}`,
+  ];
 }
 
 function assertNoTableDropped({ sides }: SampleCheck, { slice }: CutSlice, readByOther: string[]): void {
@@ -57,19 +64,18 @@ function assertNoTableDropped({ sides }: SampleCheck, { slice }: CutSlice, readB
 }
 
 /** Throws for a table that only one side reads, and gives warnings of those that both do. */
-async function checkTables(check: SampleCheck, slice: CutSlice, touched: Record<Side, TablesTouched>) {
+export async function checkTables(check: SampleCheck, slice: CutSlice, touched: Record<Side, TablesTouched>) {
   const { today, other } = touched;
   assertNoTableDropped(check, slice, other.read);
   const written = [...today.written, ...other.written];
+  const readByBoth = today.read.filter((id) => other.read.includes(id));
   const readers = { today: 'Only the working tree', other: `Only ${check.sides.otherName}` };
   for (const side of ['today', 'other'] as const) {
-    const read = touched[side].read.filter((id) => !today.read.includes(id) || !other.read.includes(id));
-    const [leftOut] = await tablesLeftOut(check, slice, { read, written });
-    if (leftOut) throw new UsageError(describeLeftOut(readers[side], leftOut));
+    const read = touched[side].read.filter((id) => !readByBoth.includes(id));
+    const [fault] = await faultsOfPlan(check, slice, readers[side], { read, written });
+    if (fault) throw new UsageError(fault);
   }
-  const readByBoth = today.read.filter((id) => other.read.includes(id));
-  const leftOut = await tablesLeftOut(check, slice, { read: readByBoth, written });
-  return leftOut.map((each) => describeLeftOut('The algorithm', each));
+  return faultsOfPlan(check, slice, 'The algorithm', { read: readByBoth, written });
 }
 
 /** Rejects with a UsageError if the slices would prove nothing. Gives the warnings that hold for all of them. */

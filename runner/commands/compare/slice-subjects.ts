@@ -1,24 +1,20 @@
 import type { SuiteFolder } from '../../model/suite.js';
-import type { Catalog } from '../../postgres/catalog.js';
 import type { Runner, RunnerOptions } from '../../run/runner-contract.js';
 import { findCases } from '../../suite/find-cases.js';
 import { digest } from '../../system/digest.js';
-import { SetupError, UsageError } from '../../system/errors.js';
+import { ifSetupError, UsageError } from '../../system/errors.js';
 import { remember } from '../../system/remember.js';
 import { listFiles, patchesBetween } from '../against/schema-move.js';
 import type { Sides } from '../against/sides.js';
 import type { Control } from '../base/control.js';
 import { literalsOf } from '../export/proof/suspects.js';
-import { sampleOf } from '../export/slices/check-masking.js';
 import { findSuiteFolder } from '../export/slices/find-suite.js';
-import { type CutSlice, type SliceRequest, type Slices, withSlices } from '../export/slices/open-slices.js';
+import { type SliceRequest, type Slices, withSlices } from '../export/slices/open-slices.js';
 import type { RunRequest } from '../run/plan-run.js';
 import type { CompareEvent } from './compare-revisions.js';
-import { checkSample, columnsWithheld, type SampleCheck } from './slice-checks.js';
+import { type Comparing, openSafeguards } from './safeguards.js';
+import { columnsWithheld } from './slice-checks.js';
 import type { ComparedCase, Subjects } from './subjects.js';
-
-/** Each costs four runs in new processes. */
-const MOST_RARE_CODES = 50;
 
 interface SliceOptions {
   runner: RunnerOptions;
@@ -51,14 +47,6 @@ function positionsIn({ params }: Slices, shard: RunRequest['shard']): number[] {
   return positions.filter((position) => shardOf(position) === shard.index - 1);
 }
 
-/** Null if it does not build, which the other side's runs then say. */
-function otherCatalogOf(sides: Sides, folder: SuiteFolder): Promise<Catalog | null> {
-  return sides.other.catalog(sides.suiteOnOtherSide(folder)).catch((error) => {
-    if (error instanceof SetupError) return null;
-    throw error;
-  });
-}
-
 async function withheldMessage(sides: Sides, folder: SuiteFolder, columns: string[]): Promise<string> {
   const patches = await patchesBetween(sides, folder);
   const by = patches.length > 0 ? `, by ${listFiles(patches)}` : '';
@@ -68,25 +56,12 @@ async function withheldMessage(sides: Sides, folder: SuiteFolder, columns: strin
   );
 }
 
-/** Remembers the first slice with each masked value that the code spells out, where the sample had none. */
-function rareCodes(sample: CutSlice[]) {
-  const seen = new Set(sample.flatMap(({ maskedLiterals }) => [...maskedLiterals]));
-  const positions: number[] = [];
-  function note({ maskedLiterals }: CutSlice, position: number): void {
-    const sizeBefore = seen.size;
-    for (const literal of maskedLiterals) seen.add(literal);
-    if (seen.size > sizeBefore && positions.length < MOST_RARE_CODES) positions.push(position);
-  }
-  return { positions, note };
-}
-
-async function subjectsOf(check: SampleCheck, folder: SuiteFolder, slices: Slices, shard: RunRequest['shard']) {
-  const { sides, request } = check;
-  const sample = await sampleOf(slices);
-  const commonWarnings = await checkSample(check, sample);
-  const otherCatalog = await otherCatalogOf(sides, folder);
+async function subjectsOf(comparing: Comparing, folder: SuiteFolder, slices: Slices, shard: RunRequest['shard']) {
+  const { sides, request } = comparing;
+  const safeguards = await openSafeguards(comparing, slices);
+  // A schema that does not build is an error of the other side's runs.
+  const otherCatalog = await sides.other.catalog(sides.suiteOnOtherSide(folder)).catch(ifSetupError(null));
   const positions = positionsIn(slices, shard);
-  const rare = rareCodes(sample);
   const messages = new Map<string, Promise<string>>();
 
   async function open(index: number): Promise<ComparedCase> {
@@ -98,18 +73,12 @@ async function subjectsOf(check: SampleCheck, folder: SuiteFolder, slices: Slice
       const invalid = await remember(messages, withheld.join(), () => withheldMessage(sides, folder, withheld));
       return { testCase: { ...cut.testCase, invalid }, warnings: [], files: null };
     }
-    rare.note(cut, position);
-    return { testCase: cut.testCase, warnings: [...commonWarnings, ...cut.slice.warnings], files: cut.files };
-  }
-
-  async function confirm(): Promise<void> {
-    const cut = await Promise.all(rare.positions.map((position) => slices.cut(position)));
-    const second = cut.filter((slice) => slice.kind === 'cut');
-    if (second.length > 0) await checkSample(check, second);
+    const checkTables = safeguards.admit(cut, position);
+    return { testCase: cut.testCase, warnings: cut.slice.warnings, files: cut.files, checkTables };
   }
 
   const selection = digest(folder.name, request.each);
-  return { count: positions.length, shard: shard ? { ...shard, selection } : null, open, confirm };
+  return { count: positions.length, shard: shard ? { ...shard, selection } : null, open, confirm: safeguards.confirm };
 }
 
 export async function withSliceSubjects<T>(
@@ -121,8 +90,8 @@ export async function withSliceSubjects<T>(
   const folder = await chooseSuite(sides.today, request);
   control.onEvent({ kind: 'progress', message: 'reading the source' });
   const literals = new Set([...literalsOf(sides.today.project), ...literalsOf(sides.other.project)]);
-  const check = { sides, runner, request: sliceRequest, control };
+  const comparing = { sides, runner, request: sliceRequest, control };
   return withSlices(sides.today, folder, { ...sliceRequest, literals }, async (slices) =>
-    use(await subjectsOf(check, folder, slices, request.shard)),
+    use(await subjectsOf(comparing, folder, slices, request.shard)),
   );
 }

@@ -1,6 +1,8 @@
+import type { TablesTouched } from '../../model/execution.js';
 import type { Shard } from '../../model/report.js';
 import type { Case } from '../../model/suite.js';
 import type { CaseFiles } from '../../suite/write-case.js';
+import type { Side } from '../against/sides.js';
 import type { RunPlan } from '../run/plan-run.js';
 
 /** A stored case, or a slice of production. */
@@ -9,6 +11,8 @@ export interface ComparedCase {
   warnings: string[];
   /** What would make a case of a slice. Null for one that is stored. */
   files: (() => CaseFiles) | null;
+  /** Present if its runs must watch their tables. Rejects with a UsageError if they prove nothing. */
+  checkTables?: ((touched: Record<Side, TablesTouched>) => Promise<void>) | undefined;
 }
 
 /** What is compared. Each is opened when its turn comes, and is not kept. */
@@ -16,8 +20,8 @@ export interface Subjects {
   count: number;
   shard: Shard | null;
   open(position: number): Promise<ComparedCase>;
-  /** Once all have been opened. Rejects with a UsageError if they turn out to prove nothing. */
-  confirm?(): Promise<void>;
+  /** Once all have run: the warnings that hold for all. Rejects with a UsageError if they turn out to prove nothing. */
+  confirm(): Promise<string[]>;
 }
 
 export function storedSubjects({ cases, shard }: RunPlan): Subjects {
@@ -25,5 +29,6 @@ export function storedSubjects({ cases, shard }: RunPlan): Subjects {
     count: cases.length,
     shard,
     open: async (position) => ({ testCase: cases[position] as Case, warnings: [], files: null }),
+    confirm: async () => [],
   };
 }

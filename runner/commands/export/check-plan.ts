@@ -13,10 +13,12 @@ interface PlanCheckOptions {
   exported: Exported;
   from: string;
   maxRows: number;
+  /** For a plan that cuts many slices: the ids of the tables that have rows, and that it never reaches. */
+  withheld?: string[];
 }
 
 async function findTablesLeftOut(options: PlanCheckOptions, touched: TablesTouched): Promise<LeftOut[]> {
-  const { runner, exported, from, maxRows } = options;
+  const { runner, exported, from, maxRows, withheld = [] } = options;
   const { asRead } = exported.slice;
   const notInSlice = emptyTablesRead(asRead, touched);
   const destination = await destinationFor(runner, exported.testCase);
@@ -26,7 +28,7 @@ async function findTablesLeftOut(options: PlanCheckOptions, touched: TablesTouch
 
   const snapshot = await openSourceFor(runner, exported.suite, from);
   try {
-    return await findLeftOut({ snapshot, limit: { rows: maxRows, setBy: '--max-rows' } }, asRead, empty);
+    return await findLeftOut({ snapshot, limit: { rows: maxRows, setBy: '--max-rows' } }, asRead, empty, withheld);
   } finally {
     snapshot.close();
   }

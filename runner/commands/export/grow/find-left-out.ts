@@ -33,9 +33,10 @@ export function emptyTablesRead(slice: ReadSlice, touched: TablesTouched): Table
   return empty.filter((table) => !decided.includes(table) && !isMereParent(table));
 }
 
-function leftOutIn(start: ReadSlice, { additions, tooLarge }: Grown): LeftOut[] {
+function leftOutIn(start: ReadSlice, { additions, tooLarge }: Grown, withheld: string[]): LeftOut[] {
   const takings = withAdditions(start.takings, additions);
-  const bringingRows: Addition[] = [...additions, ...tooLarge].filter(({ rows }) => rows > 0);
+  const bringsRows = ({ table, rows }: Addition) => rows > 0 || withheld.includes(table.id);
+  const bringingRows = [...additions, ...tooLarge].filter(bringsRows);
   return Array.from(new Set(bringingRows.map(({ table }) => table)), (table) => {
     const own = bringingRows.filter((addition) => addition.table === table);
     const lines = own.map((addition) => spellAddition(addition, takings));
@@ -43,11 +44,20 @@ function leftOutIn(start: ReadSlice, { additions, tooLarge }: Grown): LeftOut[] 
   });
 }
 
-/** Asks the source which of these tables have rows that belong to the slice, or to no one. */
-export async function findLeftOut(source: SliceSource, slice: ReadSlice, tables: Table[]): Promise<LeftOut[]> {
+/**
+ * Asks the source which of these tables have rows that belong to the slice, or to no one. `withheld`: the ids of those
+ * that count all the same, since their rows may belong to another slice.
+ */
+export async function findLeftOut(
+  source: SliceSource,
+  slice: ReadSlice,
+  tables: Table[],
+  withheld: string[],
+): Promise<LeftOut[]> {
   const grown = await addTables({ source, slice, seeds: slice.takings.length }, tables);
-  const leftOut = leftOutIn(slice, grown);
-  const cameAsParents = tables.filter((table) => rowsIn(grown.slice, table) > 0).map(shortName);
-  const unnamed = cameAsParents.filter((name) => !leftOut.some(({ table }) => table === name));
+  const leftOut = leftOutIn(slice, grown, withheld);
+  const cameAsParent = (table: Table) => rowsIn(grown.slice, table) > 0 || withheld.includes(table.id);
+  const parents = tables.filter(cameAsParent).map(shortName);
+  const unnamed = parents.filter((name) => !leftOut.some(({ table }) => table === name));
   return [...leftOut, ...unnamed.map((table) => ({ table, lines: [], large: false }))];
 }

@@ -6,6 +6,8 @@ import type { Snapshot } from '../source/snapshot.js';
 export interface LastingSnapshot {
   /** Waits for its turn. Whatever goes wrong in `read` leaves the snapshot as it was. */
   inTurn<T>(read: (snapshot: Snapshot) => Promise<T>): Promise<T>;
+  /** Lets go of the tables that have been read. */
+  releaseLocks(): Promise<void>;
   /** Rejects with a SourceError if the connection is lost. */
   checkAlive(): Promise<void>;
 }
@@ -49,5 +51,6 @@ export async function makeLasting(snapshot: Snapshot): Promise<LastingSnapshot> 
     lastTurn = turn.catch(() => {});
     return turn;
   };
-  return { inTurn, checkAlive: () => inTurn((view) => view.stream('select', [], () => {})) };
+  const run = (sql: string) => inTurn((view) => view.stream(sql, [], () => {}));
+  return { inTurn, releaseLocks: () => run('rollback to savepoint slices'), checkAlive: () => run('select') };
 }

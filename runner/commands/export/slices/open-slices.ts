@@ -12,6 +12,7 @@ import type { Exported } from '../export-case.js';
 import { type Extraction, extract } from '../extract.js';
 import { exportableSuite, extractionFor, openSourceFor } from '../for-suite.js';
 import type { Planned } from '../in-worker.js';
+import { findWithheld } from './find-withheld.js';
 import { type LastingSnapshot, makeLasting } from './lasting-snapshot.js';
 import { readEach } from './read-each.js';
 import { sliceNamer } from './slice-names.js';
@@ -47,6 +48,8 @@ export interface Slices {
   params: readonly Params[];
   /** Reads a slice anew each time. Rejects only if the source is lost. */
   cut(position: number): Promise<CutSlice | UncutSlice>;
+  /** The ids of the tables that have rows in the source, and none in any slice that is cut as this one is. */
+  withheldFrom(slice: CutSlice): Promise<string[]>;
 }
 
 const WORKER_SIDE = join(__dirname, 'in-worker.js');
@@ -132,7 +135,13 @@ function slicesOf(source: Source): Slices {
       return { kind: 'uncut', testCase: { ...empty, invalid: error.message } };
     }
   }
-  return { params: source.params, cut };
+
+  async function withheldFrom({ slice }: CutSlice): Promise<string[]> {
+    const withheld = await snapshot.inTurn((view) => findWithheld(view, slice.asRead, common.destination));
+    await snapshot.releaseLocks();
+    return withheld;
+  }
+  return { params: source.params, cut, withheldFrom };
 }
 
 /** Lends the slices of one read-only snapshot of the source, cut by the suite's plan. */
