@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import type { NetworkAddress } from '../system/network-address.js';
+import { withPreload } from '../system/node-options.js';
 import type { Journal } from './journal.js';
 
 /** The variable in which a child process gets the policy, and the key under which a thread does. */
@@ -27,7 +28,5 @@ export interface Policy {
 
 /** The variables with which every Node process that inherits them is guarded from its start. */
 export function guardVariables(policy: Policy, nodeOptions = ''): Record<string, string> {
-  const option = `--require ${JSON.stringify(PRELOAD)}`;
-  const NODE_OPTIONS = nodeOptions.includes(option) ? nodeOptions : `${option} ${nodeOptions}`.trimEnd();
-  return { NODE_OPTIONS, [POLICY_KEY]: JSON.stringify(policy) };
+  return { NODE_OPTIONS: withPreload(PRELOAD, nodeOptions), [POLICY_KEY]: JSON.stringify(policy) };
 }

@@ -5,6 +5,7 @@ import { routineBody } from '../sql/routine-body.js';
 import { contentOf, is, scan, type Token } from '../sql/scan.js';
 import type { ScriptStatement } from '../sql/script.js';
 import { SetupError } from '../system/errors.js';
+import { linesBefore } from '../system/lines-before.js';
 import type { Job } from './job.js';
 
 /** A frame as `explainError` spells it. */
@@ -52,8 +53,8 @@ export function definitionIn({ sql, written = sql, label, line }: ScriptStatemen
   const signature = argumentsIn(tokens)
     .map(({ text }) => text)
     .join(' ');
-  const linesBefore = written.slice(0, body.start).split('\n').length - 1;
-  return { ...qualifiedName(beforeArguments), signature, body: contentOf(body), label, line: line + linesBefore };
+  const bodyLine = line + linesBefore(written, body.start);
+  return { ...qualifiedName(beforeArguments), signature, body: contentOf(body), label, line: bodyLine };
 }
 
 function countOf(list: string): number {

@@ -1,3 +1,4 @@
+import { linesBefore } from '../system/lines-before.js';
 import { shorten } from '../system/shorten.js';
 import type { SqlError } from '../wire/sql-error.js';
 import { framesOf } from './frames.js';
@@ -30,7 +31,7 @@ function locate(error: SqlError, statement: ScriptStatement, sent: string, headl
   const offset = error.position
     ? traceBack(sent, offsetOf(sent, error.position), written)
     : offsetInBlock(error, written);
-  const line = statement.line + written.slice(0, offset).split('\n').length - 1;
+  const line = statement.line + linesBefore(written, offset);
   const shown = excerpt(written, offset, String(line));
   return [`${statement.label}:${line}: ${headline}`, ...(error.position ? shown : shown.slice(0, 1))];
 }

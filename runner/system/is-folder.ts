@@ -1,10 +1,6 @@
-import { statSync } from 'node:fs';
+import { statsOrNull } from './stats-or-null.js';
 
 /** False also for a path that cannot be looked at. */
 export function isFolder(path: string): boolean {
-  try {
-    return statSync(path).isDirectory();
-  } catch {
-    return false;
-  }
+  return statsOrNull(path)?.isDirectory() ?? false;
 }

@@ -3,9 +3,10 @@ import { delimiter, isAbsolute, join, sep } from 'node:path';
 import glob from 'fast-glob';
 import type { Environment, Project } from '../../model/project.js';
 import type { Suite } from '../../model/suite.js';
-import { SetupError, UsageError } from '../../system/errors.js';
+import { ifSetupError, UsageError } from '../../system/errors.js';
 import { isFolder } from '../../system/is-folder.js';
 import { realPathOf } from '../../system/links.js';
+import { withPreload } from '../../system/node-options.js';
 import { READ_LOG } from '../../worker/read-log.js';
 import { ownPathIn } from '../base/borrow-modules.js';
 import { filesNamedBy, withFilesNamedIn } from './named-files.js';
@@ -96,16 +97,13 @@ export function openSeparation(today: Project, tree: OtherTree, otherName: strin
     name.startsWith('GOLDSTAGE_') ? value : leadIntoOtherTree(value),
   ]);
   const environment: Environment = Object.fromEntries(led);
-  const NODE_OPTIONS = `--require ${JSON.stringify(LOG_READS)} ${environment.NODE_OPTIONS ?? ''}`.trimEnd();
+  const NODE_OPTIONS = withPreload(LOG_READS, environment.NODE_OPTIONS);
   return {
     environment: { ...environment, NODE_OPTIONS, [READ_LOG]: readLog, PYTHONPYCACHEPREFIX: compiledPython },
     opened,
     async inspect(suite, other) {
       // A file that cannot be read is an error of the cases, which will say so.
-      const files = await filesNamedBy(suite, other, top).catch((error) => {
-        if (error instanceof SetupError) return [];
-        throw error;
-      });
+      const files = await filesNamedBy(suite, other, top).catch(ifSetupError([]));
       for (const file of files) note(file);
     },
     check() {

@@ -1,9 +1,10 @@
-import { readFileSync, statSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { Project } from '../../model/project.js';
 import type { Command, Suite } from '../../model/suite.js';
 import { readSchema } from '../../schema/read-schema.js';
 import { readScript } from '../../sql/script.js';
+import { statsOrNull } from '../../system/stats-or-null.js';
 import { ownPathIn } from '../base/borrow-modules.js';
 
 const BETWEEN_WORDS = /[\s"'`=;:,()<>|&]+/;
@@ -23,17 +24,9 @@ const RECIPES = new Map([
   ...['npm', 'pnpm', 'yarn', 'bun'].map((name): [string, string[]] => [name, ['package.json']]),
 ]);
 
-function statsOf(path: string) {
-  try {
-    return statSync(path);
-  } catch {
-    return null;
-  }
-}
-
 /** Its words outside comments. None if it is a folder, is large, or is no code. */
 function wordsOfScript(path: string): string[] {
-  const stats = statsOf(path);
+  const stats = statsOrNull(path);
   if (!stats?.isFile() || stats.size > LARGEST_SCRIPT || IS_DATA.test(path)) return [];
   const text = readFileSync(path, 'utf8');
   if (text.includes('\0')) return [];
@@ -54,7 +47,7 @@ export function withFilesNamedIn(paths: string[], cwd: string, top: string): str
   for (const script of found) {
     if (ownPathIn(top, script) === null) continue;
     const readings = wordsOfScript(script).flatMap((word) => readingsOf(word, script, cwd));
-    for (const path of readings.filter(statsOf)) found.add(path);
+    for (const path of readings.filter(statsOrNull)) found.add(path);
   }
   return [...found];
 }
@@ -62,7 +55,7 @@ export function withFilesNamedIn(paths: string[], cwd: string, top: string): str
 function filesOfCommand(command: Command, cwd: string, top: string): string[] {
   const words = [command].flat().flatMap((text) => [text, ...text.split(BETWEEN_WORDS)]);
   const recipes = words.flatMap((word) => RECIPES.get(word) ?? []);
-  const paths = [...words, ...recipes].map((word) => resolve(cwd, word)).filter(statsOf);
+  const paths = [...words, ...recipes].map((word) => resolve(cwd, word)).filter(statsOrNull);
   return [cwd, ...withFilesNamedIn(paths, cwd, top)];
 }
 

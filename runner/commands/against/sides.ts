@@ -1,9 +1,9 @@
 import { join, resolve } from 'node:path';
 import type { Trial } from '../../judge/trial.js';
 import type { Project } from '../../model/project.js';
-import type { Case, Suite, SuiteFolder } from '../../model/suite.js';
+import type { Case, SuiteFolder } from '../../model/suite.js';
 import type { Runner, RunnerOptions, Variation } from '../../run/runner-contract.js';
-import { SetupError } from '../../system/errors.js';
+import { ifSetupError } from '../../system/errors.js';
 import { remember } from '../../system/remember.js';
 import { ensureStateDir } from '../../system/state-dir.js';
 import { withRunner } from '../base/with-runner.js';
@@ -40,19 +40,12 @@ function otherProjectOf(today: Project, tree: OtherTree, { environment }: Separa
   };
 }
 
-function suiteOrNull(runner: Runner, folder: SuiteFolder): Promise<Suite | null> {
-  return runner.suite(folder).catch((error) => {
-    if (error instanceof SetupError) return null;
-    throw error;
-  });
-}
-
 function sidesOf(runners: Record<Side, Runner>, otherName: string, separation: Separation): Sides {
   const { today, other } = runners;
   const inspections = new Map<string, Promise<void>>();
   const inspect = (folder: SuiteFolder) =>
     remember(inspections, folder.name, async () => {
-      const suite = await suiteOrNull(other, folder);
+      const suite = await other.suite(folder).catch(ifSetupError(null));
       if (suite) await separation.inspect(suite, other.project);
     });
 
@@ -61,7 +54,8 @@ function sidesOf(runners: Record<Side, Runner>, otherName: string, separation: S
     if (side === 'other') await inspect(ownCase.suite);
     const execution = await runners[side].execute(ownCase, variation);
     if (side === 'other') separation.check();
-    return { testCase, suite: await suiteOrNull(today, testCase.suite), execution };
+    const suite = await today.suite(testCase.suite).catch(ifSetupError(null));
+    return { testCase, suite, execution };
   };
   return {
     ...runners,

@@ -1,8 +1,7 @@
-import { spawnSync } from 'node:child_process';
 import { mkdirSync, realpathSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import type { Environment, Project } from '../../model/project.js';
-import { UsageError } from '../../system/errors.js';
+import type { Project } from '../../model/project.js';
+import { git, gitOrNull } from '../../system/git.js';
 import { reapLater } from '../../system/reaper.js';
 import { ensureStateDir } from '../../system/state-dir.js';
 
@@ -18,34 +17,19 @@ export interface Revision {
   remove(): void;
 }
 
-function git(cwd: string, args: string[], more: { input?: string; env: Environment }): string {
-  const { status, stdout, stderr, error } = spawnSync('git', args, {
-    cwd,
-    encoding: 'utf8',
-    maxBuffer: 2 ** 29,
-    ...more,
-  });
-  if (status !== 0) throw new UsageError(`git ${args[0]} failed: ${error?.message ?? stderr.trim()}`);
-  return stdout;
-}
-
 export interface Repository {
   workingTop: string;
   /** From there to the project's root: empty, or ending in a slash. */
   prefix: string;
 }
 
-function gitOrNull({ codeRoot, environment }: Project, args: string[]): string | null {
-  try {
-    return git(codeRoot, args, { env: environment });
-  } catch {
-    return null;
-  }
+function askInProject({ codeRoot, environment }: Project, args: string[]): string | null {
+  return gitOrNull(args, { cwd: codeRoot, env: environment });
 }
 
 /** Null when there is no git, or no repository. */
 export function findRepository(project: Project): Repository | null {
-  const answer = gitOrNull(project, ['rev-parse', '--show-toplevel', '--show-prefix']);
+  const answer = askInProject(project, ['rev-parse', '--show-toplevel', '--show-prefix']);
   if (answer === null) return null;
   const [workingTop = project.codeRoot, prefix = ''] = answer.split('\n');
   return { workingTop: realpathSync(workingTop), prefix };
@@ -54,7 +38,7 @@ export function findRepository(project: Project): Repository | null {
 /** The env files that git ignores, from the repository's top. */
 export function ignoredEnvFiles(project: Project): string[] {
   const ignored = ['--others', '--ignored', '--exclude-standard', '--directory'];
-  const listing = gitOrNull(project, ['ls-files', '-z', '--full-name', ...ignored, ':/']) ?? '';
+  const listing = askInProject(project, ['ls-files', '-z', '--full-name', ...ignored, ':/']) ?? '';
   return listing.split('\0').filter((path) => !path.endsWith('/') && basename(path).startsWith('.env'));
 }
 
@@ -66,7 +50,7 @@ function folderInProject({ stateDir }: Project): string {
 /** Null when there is no git, no repository or no such revision. The folder `place` is emptied, and holds it. */
 export function openRevision(project: Project, name: string, place?: string): Revision | null {
   const repository = name.startsWith('-') ? null : findRepository(project);
-  const commit = repository && gitOrNull(project, ['rev-parse', '--verify', `${name}^{commit}`])?.trim();
+  const commit = repository && askInProject(project, ['rev-parse', '--verify', `${name}^{commit}`])?.trim();
   if (!repository || !commit) return null;
 
   const { workingTop: top, prefix } = repository;
@@ -76,9 +60,9 @@ export function openRevision(project: Project, name: string, place?: string): Re
   const forget = reapLater({ kind: 'dir', path: dir });
   rmSync(dir, { recursive: true, force: true });
   mkdirSync(join(tree, prefix), { recursive: true });
-  const env = { ...environment, GIT_INDEX_FILE: join(dir, 'index') };
-  git(top, ['-c', 'core.splitIndex=false', '-c', 'core.sparseCheckout=false', 'read-tree', commit], { env });
-  const waiting = new Set(git(top, ['ls-files', '-z'], { env }).split('\0').filter(Boolean));
+  const inIndex = { cwd: top, env: { ...environment, GIT_INDEX_FILE: join(dir, 'index') } };
+  git(['-c', 'core.splitIndex=false', '-c', 'core.sparseCheckout=false', 'read-tree', commit], inIndex);
+  const waiting = new Set(git(['ls-files', '-z'], inIndex).split('\0').filter(Boolean));
   return {
     workingTop: top,
     top: tree,
@@ -87,7 +71,7 @@ export function openRevision(project: Project, name: string, place?: string): Re
       const files = [...waiting].filter((file) => wanted(join(tree, file)));
       for (const file of files) waiting.delete(file);
       const input = files.map((file) => `${file}\0`).join('');
-      git(top, ['checkout-index', '--force', '-z', '--stdin', `--prefix=${tree}/`], { env, input });
+      git(['checkout-index', '--force', '-z', '--stdin', `--prefix=${tree}/`], { ...inIndex, input });
     },
     remove() {
       rmSync(dir, { recursive: true, force: true });
@@ -99,5 +83,5 @@ export function openRevision(project: Project, name: string, place?: string): Re
 /** It has no commit and no hook, and is not tied to the project's own, whatever git's variables say. */
 export function makeEmptyRepository({ environment }: Project, dir: string): void {
   const env = Object.fromEntries(Object.entries(environment).filter(([name]) => !name.startsWith('GIT_')));
-  git(dir, ['init', '--quiet', '--template='], { env });
+  git(['init', '--quiet', '--template='], { cwd: dir, env });
 }

@@ -1,6 +1,6 @@
-import { spawnSync } from 'node:child_process';
 import type { Project } from '../../model/project.js';
 import { UsageError } from '../../system/errors.js';
+import { gitOrNull } from '../../system/git.js';
 import { remember } from '../../system/remember.js';
 
 /** Whether a file, named from the project root, has changed anywhere from line `first` to line `last`. */
@@ -19,8 +19,7 @@ const PLAIN_DIFF = ['diff', '--no-color', '--no-ext-diff', '--no-textconv', '--r
 /** Null if git is missing, or refuses. */
 function askGit({ codeRoot, environment }: Project, args: string[]): string | null {
   const env = { ...environment, GIT_LITERAL_PATHSPECS: '1', GIT_OPTIONAL_LOCKS: '0' };
-  const { status, stdout } = spawnSync('git', args, { cwd: codeRoot, env, encoding: 'utf8', maxBuffer: 2 ** 29 });
-  return status === 0 ? stdout : null;
+  return gitOrNull(args, { cwd: codeRoot, env });
 }
 
 function mustAskGit(project: Project, args: string[]): string {

@@ -1,6 +1,7 @@
 import { restoreClock, rewriteClock } from '../../postgres/clock.js';
 import type { Replacement } from '../../sandbox/replacement.js';
 import { statementStarts } from '../../sql/plpgsql-parts.js';
+import { linesBefore } from '../../system/lines-before.js';
 import type { Point } from '../../worker/coverage.js';
 import { markObjects } from '../mutate/sql/marks.js';
 import { readSchemaObjects, type SchemaObject } from '../mutate/sql/schema-objects.js';
@@ -23,8 +24,7 @@ function pointsOf(routine: SchemaObject, definitions: WrittenDefinition[]): Poin
   const written = definitions.findLast((definition) => defines(definition, routine));
   const { file, line } = written ?? { file: routine.label, line: 1 };
   return statementStarts(routine.code).map((start) => {
-    const linesBefore = routine.code.slice(0, start).split('\n').length - 1;
-    return { file, line: line + linesBefore, column: start };
+    return { file, line: line + linesBefore(routine.code, start), column: start };
   });
 }
 

@@ -1,17 +1,15 @@
-import { spawnSync } from 'node:child_process';
 import { join, resolve } from 'node:path';
 import { type FilePattern, isWithin, matchesPath, patternAt } from '../../files/pattern.js';
 import type { Environment } from '../../model/project.js';
 import type { Suite } from '../../model/suite.js';
+import { gitOrNull } from '../../system/git.js';
 
 const BETWEEN_WORDS = /[\s'"=;&|<>()]+/;
 
 /** None where there is no git, or no repository. */
 function trackedUnder(folder: string, env: Environment): string[] {
-  const options = { cwd: folder, env, encoding: 'utf8', maxBuffer: 2 ** 29, windowsHide: true } as const;
-  const { status, stdout } = spawnSync('git', ['ls-files', '-z'], options);
-  if (status !== 0) return [];
-  return stdout.split('\0').map((path) => join(folder, path));
+  const listed = gitOrNull(['ls-files', '-z'], { cwd: folder, env });
+  return listed?.split('\0').map((path) => join(folder, path)) ?? [];
 }
 
 function isInSchema(root: string, { schema }: Suite, path: string): boolean {

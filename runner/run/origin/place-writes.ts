@@ -8,6 +8,7 @@ import { scan } from '../../sql/scan.js';
 import type { ScriptStatement } from '../../sql/script.js';
 import { splitStatements } from '../../sql/split.js';
 import { labelOf } from '../../system/label-of.js';
+import { linesBefore } from '../../system/lines-before.js';
 import { remember } from '../../system/remember.js';
 import { statementsOf } from '../attempt/statements-of.js';
 import type { Job } from '../job.js';
@@ -20,10 +21,6 @@ const PLPGSQL_FRAME = /^PL\/pgSQL function (?<name>[^(\n]+)\((?<types>.*)\) line
 const SQL_FRAME = /^SQL function "(?<name>.*)" statement (?<number>\d+)/;
 const DO_FRAME = /^PL\/pgSQL function inline_code_block line (?<line>\d+) /;
 const OWN_FRAME = 'PL/pgSQL function _goldstage.';
-
-function linesBefore(text: string, offset: number): number {
-  return text.slice(0, offset).split('\n').length - 1;
-}
 
 /** SQL in suite.ts is found by its first line. Null unless just one place spells that out. */
 function inSuiteFile(statement: ScriptStatement, label: string, source: string): ScriptStatement | null {

@@ -4,7 +4,7 @@ import { type Update, wouldBless } from '../../judge/bless.js';
 import { judge } from '../../judge/judge.js';
 import type { Execution } from '../../model/execution.js';
 import type { Case, Suite } from '../../model/suite.js';
-import { SetupError } from '../../system/errors.js';
+import { ifSetupError } from '../../system/errors.js';
 import type { Runner, Variation } from '../runner-contract.js';
 import { dumpedAlike, type JudgedRun, passes } from './judged-run.js';
 
@@ -43,12 +43,8 @@ export interface Reruns {
 
 /** Null for a suite that does not load, which its cases' executions report. */
 async function suiteOf(runner: Runner, testCase: Case, variation: Variation | undefined): Promise<Suite | null> {
-  try {
-    return { ...(await runner.suite(testCase.suite)), ...variation?.suite };
-  } catch (error) {
-    if (error instanceof SetupError) return null;
-    throw error;
-  }
+  const suite = await runner.suite(testCase.suite).catch(ifSetupError(null));
+  return suite && { ...suite, ...variation?.suite };
 }
 
 function needsSecondRun(first: JudgedRun, update: Update): boolean {

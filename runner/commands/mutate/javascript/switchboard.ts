@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Execution, Failure } from '../../../model/execution.js';
 import type { LentLane, ProgramLaunch } from '../../../run/lane/lane-copy.js';
+import { withPreload } from '../../../system/node-options.js';
 import {
   MAILBOX_VARIABLE,
   type MutantNote,
@@ -22,7 +23,7 @@ export interface NotedRun {
 }
 
 function withSwitch({ words, env }: ProgramLaunch, mailbox: string): ProgramLaunch {
-  const NODE_OPTIONS = `--require ${JSON.stringify(PRELOAD)} ${env.NODE_OPTIONS ?? ''}`.trimEnd();
+  const NODE_OPTIONS = withPreload(PRELOAD, env.NODE_OPTIONS);
   return { words, env: { ...env, NODE_OPTIONS, [MAILBOX_VARIABLE]: mailbox } };
 }
 

@@ -6,6 +6,7 @@ import { readScript, type ScriptStatement } from '../../../sql/script.js';
 import { findOutsideBrackets, isAnyOf } from '../../../sql/token-lists.js';
 import { SetupError } from '../../../system/errors.js';
 import { labelOf } from '../../../system/label-of.js';
+import { linesBefore } from '../../../system/lines-before.js';
 import type { SuiteSearch } from './sql-mutant.js';
 
 /** A routine or a view, as a statement of the schema's files defines it. */
@@ -58,8 +59,7 @@ function definitionsIn({ sql, label, line }: ScriptStatement): WrittenDefinition
   const isQualified = is(dot, '.');
   const schema = isQualified ? first?.text : undefined;
   const name = (isQualified ? second : first)?.text ?? '';
-  const linesBefore = sql.slice(0, found.at).split('\n').length - 1;
-  return [{ kind, schema, name, code: found.code, file: label, line: line + linesBefore }];
+  return [{ kind, schema, name, code: found.code, file: label, line: line + linesBefore(sql, found.at) }];
 }
 
 function mayBeSql(file: string): boolean {

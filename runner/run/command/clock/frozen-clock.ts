@@ -2,6 +2,7 @@ import { accessSync, constants, copyFileSync, existsSync, mkdirSync, symlinkSync
 import { delimiter, join } from 'node:path';
 import type { Environment } from '../../../model/project.js';
 import type { Command } from '../../../model/suite.js';
+import { preloadOption, withPreload } from '../../../system/node-options.js';
 import { scratchDir } from '../../../system/scratch-dir.js';
 import { openLibfaketime } from './libfaketime.js';
 import { firstOtherProgram } from './other-programs.js';
@@ -27,8 +28,8 @@ function inFront(first: string, rest: string | undefined, separator: string): st
 }
 
 function forNode(env: Environment): Environment {
-  const option = `--require ${JSON.stringify(require.resolve('../../../worker/frozen-command.js'))}`;
-  return { NODE_OPTIONS: inFront(option, env.NODE_OPTIONS, ' '), GOLDSTAGE_CLOCK_NODE_OPTIONS: option };
+  const preload = require.resolve('../../../worker/frozen-command.js');
+  return { NODE_OPTIONS: withPreload(preload, env.NODE_OPTIONS), GOLDSTAGE_CLOCK_NODE_OPTIONS: preloadOption(preload) };
 }
 
 /** From a copy, so that Python writes its cache beside that, and not into the package. */
