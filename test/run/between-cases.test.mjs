@@ -114,3 +114,26 @@ test("a large case leaves no trace in the next one's plans, its order of rows, o
   for (const name of ['c', 'e']) assert.equal(shop.read(`golden/s/${name}.txt`), shop.read('golden/s/a.txt'));
   shop.run('--isolation', 'database').exits(0);
 });
+
+const TWELVE = Object.fromEntries(Array.from({ length: 12 }, (_, index) => [`c${index}`, {}]));
+
+test('a pool that connects again after every case keeps its process', () => {
+  const { goldens } = afterRunning(
+    `isolation: 'database', async run() { await pool.query('select'); return process.pid; }`,
+    POOL,
+    TWELVE,
+  );
+  assert.deepEqual([goldens.length, new Set(goldens).size], [12, 1]);
+});
+
+for (const isolation of ['transaction', 'database']) {
+  test(`a client that is never given back starves no later case, under ${isolation} isolation`, () => {
+    const { outcome, goldens } = afterRunning(
+      `isolation: '${isolation}', async run() { await pool.connect(); return pool.query('select 1 as n'); }`,
+      "import pg from 'pg'; const pool = new pg.Pool({ max: 6 });",
+      TWELVE,
+    );
+    outcome.exits(0);
+    assert.deepEqual(goldens, Array(12).fill('n\n1\n'));
+  });
+}

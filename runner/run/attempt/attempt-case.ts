@@ -1,6 +1,6 @@
 import type { Obstacle } from '../../gateway/shared-session.js';
 import { type Execution, unexpectedFailure } from '../../model/execution.js';
-import { CaseObstructed, EndedAsExpected } from '../case-stopped.js';
+import { CaseFailed, CaseObstructed, EndedAsExpected } from '../case-stopped.js';
 import { nameWorkFolder } from '../files/name-work-folder.js';
 import type { Job, Mode } from '../job.js';
 import type { Lane } from '../lane/lane.js';
@@ -27,7 +27,8 @@ function leaseEnding({ suite, variation }: Job, ending: Ending): LeaseEnding {
   const endedAsExpected = !finished && ending.error instanceof EndedAsExpected;
   const trusted = finished || variation.keepWorker === true;
   const wentWell = finished ? ending.connected : endedAsExpected;
-  return { wentWell, keepWorker: trusted && !suite.freshProcess };
+  const timedOut = !finished && ending.error instanceof CaseFailed && ending.error.kind === 'timeout';
+  return { wentWell, timedOut, keepWorker: trusted && !suite.freshProcess };
 }
 
 /** The worker's past kept the algorithm from starting. */

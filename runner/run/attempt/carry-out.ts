@@ -23,10 +23,12 @@ export interface CarriedOut {
   lease: WorkerLease | undefined;
 }
 
-function startTimeLimit({ job: { timeoutMs }, stopper }: Attempt): void {
+/** With no limit, a debugger may be holding the case. */
+function startTimeLimit({ job: { timeoutMs }, stopper }: Attempt, lease: WorkerLease | undefined): void {
   if (timeoutMs <= 0) return;
   const message = `No end after ${timeoutMs} ms. If it needs longer, raise timeoutMs in suite.ts or case.json.`;
-  stopper.stopAfter(timeoutMs, () => new CaseFailed('timeout', message));
+  const limitMs = Math.min(timeoutMs, lease?.patienceMs ?? timeoutMs);
+  stopper.stopAfter(limitMs, () => new CaseFailed('timeout', message));
 }
 
 async function runLoaded(attempt: Attempt, data: LoadedData): Promise<CarriedOut> {
@@ -35,7 +37,7 @@ async function runLoaded(attempt: Attempt, data: LoadedData): Promise<CarriedOut
   const lease = needsWorker(job) ? await stopper.race(() => leaseWorker(attempt)) : undefined;
   const functions = new SuiteFunctions(attempt, data, lease);
   try {
-    startTimeLimit(attempt);
+    startTimeLimit(attempt, lease);
     const checked = await recording.runTime.measure(() => stopper.race(() => exercise(attempt, functions)));
     const connected = lane.gateway.logins > loginsBefore || recording.statements.count > 0;
     return { ending: { kind: 'finished', checked, connected }, lease };

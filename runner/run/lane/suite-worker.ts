@@ -5,6 +5,7 @@ import type { SuiteFolder } from '../../model/suite.js';
 import type { Call, Loaded } from '../../worker/protocol.js';
 import { CaseFailed } from '../case-stopped.js';
 import type { WorkerOptions } from '../runner-contract.js';
+import { ConnectionLeaks } from './connection-leaks.js';
 import { foldersOfLane, type LaneCopy } from './lane-copy.js';
 import { suiteModuleOf } from './suite-module.js';
 import { WorkerProcess } from './worker-process.js';
@@ -14,8 +15,6 @@ const USUAL_LOAD_LIMIT_MS = 120_000;
 /** A limit that suits a case may be too short to start a process and compile an application. */
 const START_UP_ALLOWANCE_MS = 5000;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
-/** A pool may grow for a case or two. One that always does has clients that are never given back. */
-const MOST_CASES_OF_GROWTH = 2;
 
 /** What all the workers of a lane have in common. */
 export interface WorkerHome {
@@ -52,11 +51,10 @@ function loadLimitMs({ timeoutMs }: WorkerOptions): number | null {
 /** A worker for one suite, and what its past means for the next case. */
 export class SuiteWorker {
   readonly process: WorkerProcess;
+  readonly leaks = new ConnectionLeaks();
   /** The clock that its modules read as they loaded, if they did. */
   private clockRead: { now: string | null } | undefined;
   private cases = 0;
-  /** For how many cases in a row it has kept more connections than it had before. */
-  private casesOfGrowth = 0;
   private disconnected = false;
 
   constructor(
@@ -74,11 +72,6 @@ export class SuiteWorker {
 
   get used(): boolean {
     return this.cases > 0;
-  }
-
-  /** A client that is checked out and never given back would starve a later case. */
-  get leaksConnections(): boolean {
-    return this.casesOfGrowth > MOST_CASES_OF_GROWTH;
   }
 
   /** Whether connections have been closed under it since its last case. Only a pool would make them again. */
@@ -146,9 +139,8 @@ export class SuiteWorker {
     await this.process.ask('awaitDebugger', null);
   }
 
-  finishCase({ keptMoreConnections }: { keptMoreConnections: boolean }): void {
-    const grew = this.used && keptMoreConnections;
-    this.casesOfGrowth = grew ? this.casesOfGrowth + 1 : 0;
+  finishCase(ms: number): void {
+    this.leaks.note({ ms, connections: this.home.gateway.clients.size, afterHangUp: this.disconnected });
     this.cases++;
     this.disconnected = false;
   }

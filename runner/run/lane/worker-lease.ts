@@ -7,6 +7,7 @@ import type { WorkerListener } from './worker-process.js';
 export interface LeaseEnding {
   /** Whether it finished, and used its database. */
   wentWell: boolean;
+  timedOut: boolean;
   /** False if it wants the next case to have a new process. */
   keepWorker: boolean;
 }
@@ -25,7 +26,7 @@ export interface LeaseReport {
 export class WorkerLease {
   private readonly stopListening: () => void;
   private readonly loginsBefore: number;
-  private readonly clientsBefore: number;
+  private readonly startedAt = performance.now();
   private leftoverTimer: string | null = null;
   private lostVariables = false;
 
@@ -37,7 +38,11 @@ export class WorkerLease {
   ) {
     this.stopListening = worker.process.listen(listener);
     this.loginsBefore = gateway.logins;
-    this.clientsBefore = gateway.clients.size;
+  }
+
+  /** After this long, the case had better be stopped and run in a new worker. Null is never. */
+  get patienceMs(): number | null {
+    return this.worker.leaks.patienceMs;
   }
 
   /** Calls one of the suite's functions. Rejects with a CaseFailed. */
@@ -50,7 +55,7 @@ export class WorkerLease {
   }
 
   /** The worker is discarded unless it is fit for another case. */
-  async giveBack({ wentWell, keepWorker }: LeaseEnding): Promise<LeaseReport> {
+  async giveBack({ wentWell, timedOut, keepWorker }: LeaseEnding): Promise<LeaseReport> {
     const { worker, gateway, leftoverTimer } = this;
     // What a dying worker had still to say belongs to this case.
     if (!worker.process.alive) await worker.process.gone;
@@ -58,12 +63,13 @@ export class WorkerLease {
 
     const reconnected = gateway.logins > this.loginsBefore;
     const lostConnections = worker.lostConnections && !reconnected && !wentWell;
-    const stranded = lostConnections || this.lostVariables;
+    const mayHaveStarved = timedOut && this.patienceMs !== null;
+    const stranded = lostConnections || mayHaveStarved || this.lostVariables;
     const reused = worker.used;
-    worker.finishCase({ keptMoreConnections: gateway.clients.size > this.clientsBefore });
+    worker.finishCase(performance.now() - this.startedAt);
 
     const leftTransactionOpen = [...gateway.clients].some((client) => client.inTransaction);
-    const unfit = stranded || leftoverTimer !== null || leftTransactionOpen || worker.leaksConnections;
+    const unfit = stranded || leftoverTimer !== null || leftTransactionOpen || worker.leaks.seen;
     if (unfit || !keepWorker) this.discardWorker();
     return { stranded, leftoverTimer, reused };
   }
