@@ -75,6 +75,9 @@ test('what is no PostgreSQL address is left alone, without a word', () => {
     HOST: '0.0.0.0',
     PORT: '3000',
     USER: 'ann',
+    DATABASE: 'shop.sqlite',
+    CACHE_HOST: 'cache.invalid',
+    CACHE_DB: '0',
     APP_BACKEND: 'postgres',
     APP_PORT: '3000',
     APP_NAME: 'shop',
@@ -111,6 +114,13 @@ test('split variables are redirected where a name, a driver, a port or a URL sho
     'DB_HOST=db.invalid\nDATABASE_URL=postgres://$DB_HOST/live': ofCase('DB_'),
     'DB_CLIENT=pg\nDB_HOST=a.invalid\nVECTOR_DB_HOST=a.invalid\nVECTOR_DB_PORT=6333': ofCase('DB_'),
     'FLYWAY_URL=postgresql://db.invalid/live\nFLYWAY_PASSWORD=x': { FLYWAY_URL: URL, FLYWAY_PASSWORD: 'pw' },
+    'user=a\nhost=db.invalid\nport=4000\ndbname=live': {
+      host: '127.0.0.1',
+      port: '7',
+      user: 'u',
+      password: 'pw',
+      dbname: 'd',
+    },
   };
   for (const [text, variables] of Object.entries(files)) {
     assert.deepEqual(redirected({ files: { '.env': text } }), quietly(variables), text);
@@ -125,6 +135,15 @@ test('where nothing shows the kind of server there is a warning, until env settl
   assert.deepEqual([variables, refusals], [{}, []]);
   assert.match(warnings.join('\n'), /^DB_HOST in \.env may lead.*env.*\nSTORE in \.env may lead.*$/);
   assert.deepEqual(redirected({ files, given: { DB_HOST: 'db.invalid', STORE: '' } }), quietly({}));
+
+  const withDatabase = {
+    DWH_HOST: 'DWH_HOST=db.invalid\nDWH_PORT=4000\nDWH_DATABASE=live',
+    HOST: 'HOST=db.invalid\nDATABASE=live\nPASSWORD=x',
+    host: 'host=db.invalid\ndatabase=live',
+  };
+  for (const [name, text] of Object.entries(withDatabase)) {
+    assert.match(redirected({ files: { '.env': text } }).warnings.join(), new RegExp(`^${name} in .env may lead`));
+  }
 });
 
 test('an address that cannot be redirected is refused by name, but only warned of in a file further out', () => {
@@ -160,12 +179,14 @@ test('env files are found above, below and in the cwd, even in a large repositor
     'repo/app/prisma/.env': line('PRISMA'),
     'repo/app/config/live.env': line('CONFIG'),
     'repo/app/.envs/.local/.postgres': line('COOKIECUTTER'),
+    'repo/app/.env/dev': line('FOLDER'),
+    'repo/job/tool/.env/pyvenv.cfg': line('PYTHON'),
     'repo/app/.env.example': line('EXAMPLE'),
     'repo/app/.env.local.sample': line('SAMPLE'),
     'repo/app/node_modules/x/.env': line('LIBRARY'),
   };
   const { variables } = redirected({ files, root: 'repo/app', cwd: 'repo/job' });
-  assert.deepEqual(Object.keys(variables).sort(), ['ABOVE', 'CONFIG', 'COOKIECUTTER', 'CWD', 'PRISMA']);
+  assert.deepEqual(Object.keys(variables).sort(), ['ABOVE', 'CONFIG', 'COOKIECUTTER', 'CWD', 'FOLDER', 'PRISMA']);
 });
 
 test('an env file is read however it was saved, and a folder or a pipe of that name is not', needs('mkfifo'), () => {

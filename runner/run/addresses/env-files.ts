@@ -1,8 +1,6 @@
-import { readFileSync, statSync } from 'node:fs';
 import type { Environment } from '../../model/project.js';
-import { decodeText } from '../../system/decode-text.js';
+import { textOfSmallFile } from '../../system/small-file.js';
 
-const LARGEST_FILE = 2 ** 20;
 const REFERENCE = /\$\{(?<braced>\w+)(?::?-(?<fallback>[^}]*))?\}|\$(?<bare>[A-Za-z_]\w*)/g;
 
 /** A variable as a program may come by it. */
@@ -12,16 +10,6 @@ export interface Assignment {
   /** The env file that holds it. Null if it is inherited. */
   file: string | null;
   isFromSetup?: boolean;
-}
-
-/** Empty for what is not a small file that can be read. A pipe, as password managers make them, would never end. */
-export function textOfSmallFile(path: string): string {
-  try {
-    const stats = statSync(path);
-    return stats.isFile() && stats.size <= LARGEST_FILE ? decodeText(readFileSync(path)) : '';
-  } catch {
-    return '';
-  }
 }
 
 /** Most readers of env files fill in `${NAME}`. One that is unknown stays as it is written. */

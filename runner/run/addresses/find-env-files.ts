@@ -9,12 +9,15 @@ const USUAL_FOLDER = /^\.?(prisma|drizzle|supabase|conf|config|configs|settings|
 const NOT_THE_PROJECTS_OWN = ['node_modules', 'vendor', 'venv', 'site-packages', '__pycache__', 'target', 'coverage'];
 /** A project keeps thousands of folders in these. */
 const OF_CASES = ['golden', 'expected', 'fixtures'];
-/** Every file in it is an env file, as in Cookiecutter Django's `.envs/.local/.postgres`. */
-const ENV_FOLDER = '.envs';
+/** Every file in these is an env file, as in Cookiecutter Django's `.envs/.local/.postgres`. */
+const ENV_FOLDERS = ['.envs', '.env', '.env.d'];
+/** Python's environments are often called `.env` too. */
+const OF_PYTHON = ['pyvenv.cfg', 'conda-meta', 'bin', 'Scripts'];
 const MOST_FOLDERS = 1000;
 
 function filesOfEnvFolder(dir: string): string[] {
   const entries = entriesOrNone(dir).filter(({ name }) => !EXAMPLE.test(name));
+  if (entries.some(({ name }) => OF_PYTHON.includes(name))) return [];
   return entries.flatMap((entry) => {
     const path = join(dir, entry.name);
     return entry.isDirectory() ? filesOfEnvFolder(path) : [path];
@@ -24,7 +27,8 @@ function filesOfEnvFolder(dir: string): string[] {
 function envFilesAmong(entries: Dirent[], dir: string): string[] {
   const names = entries.map(({ name }) => name).filter((name) => ENV_FILE.test(name) && !EXAMPLE.test(name));
   const files = names.sort().map((name) => join(dir, name));
-  return names.includes(ENV_FOLDER) ? [...files, ...filesOfEnvFolder(join(dir, ENV_FOLDER)).sort()] : files;
+  const folders = names.filter((name) => ENV_FOLDERS.includes(name));
+  return [...files, ...folders.flatMap((name) => filesOfEnvFolder(join(dir, name)).sort())];
 }
 
 function isWorthReading(name: string): boolean {

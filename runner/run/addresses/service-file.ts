@@ -2,8 +2,9 @@ import { dirname, join, resolve } from 'node:path';
 import type { Environment, Project } from '../../model/project.js';
 import { writeAtomically } from '../../system/atomic-write.js';
 import { digest } from '../../system/digest.js';
+import { textOfSmallFile } from '../../system/small-file.js';
 import { ensureStateDir } from '../../system/state-dir.js';
-import { type Assignment, textOfSmallFile } from './env-files.js';
+import type { Assignment } from './env-files.js';
 
 const SECTION = /^\s*\[(.+)\]/gm;
 

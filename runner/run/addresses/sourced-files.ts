@@ -1,8 +1,10 @@
 // A shell that sources an env file takes its values over those that goldstage has set.
+
 import { dirname, resolve } from 'node:path';
 import type { Command } from '../../model/suite.js';
 import { labelOf } from '../../system/label-of.js';
-import { type Assignment, readEnvFile, textOfSmallFile } from './env-files.js';
+import { textOfSmallFile } from '../../system/small-file.js';
+import { type Assignment, readEnvFile } from './env-files.js';
 import { redirect } from './redirect.js';
 import type { RedirectionRequest } from './redirections.js';
 import { serverKindOf, splitAddressesIn } from './split-variables.js';

@@ -32,6 +32,10 @@ const ROLES = ROLE_WORDS.map(([role, words]) => {
 /** Such as DB_HOST_TIMEOUT, which holds no host. */
 const NOT_A_PART = /TIMEOUT|METHOD|LENGTH|PATH|DIR|ENABLED|COUNT|LIMIT|TCP/i;
 const WEB_URL = /^https?:\/\//i;
+/** libpq's keywords, used as variables. No shell sets these, unlike HOST and USER. */
+const KEYWORD = /^(host|port|user|password|dbname|database|sslmode)$/;
+const KEYWORDS_STEM = ['KEYWORDS'];
+const DATABASE_VARIABLE = /(DB_?NAME|DATABASE(_NAME)?|DB)$/i;
 
 export interface Part extends Assignment {
   role: Role;
@@ -50,6 +54,7 @@ export interface SplitAddress {
 export type ServerMeant = 'postgres' | 'other' | 'unclear';
 
 function partOf(assignment: Assignment): Part[] {
+  if (/^(dbname|database)$/i.test(assignment.name)) return [{ ...assignment, role: 'database', before: '', after: '' }];
   for (const { role, pattern } of ROLES) {
     const { before, after = '' } = pattern.exec(assignment.name)?.groups ?? {};
     if (before === undefined) continue;
@@ -61,7 +66,7 @@ function partOf(assignment: Assignment): Part[] {
 export function splitAddressesIn(assignments: Assignment[]): SplitAddress[] {
   const addresses = new Map<string, SplitAddress>();
   for (const part of assignments.flatMap(partOf)) {
-    const stem = wordsOf(`${part.before}_${part.after}`);
+    const stem = KEYWORD.test(part.name) ? KEYWORDS_STEM : wordsOf(`${part.before}_${part.after}`);
     const address = addresses.get(stem.join('_')) ?? { stem, parts: [] };
     address.parts.push(part);
     addresses.set(stem.join('_'), address);
@@ -83,6 +88,12 @@ function portsOf(address: SplitAddress): string[] {
   return [...valuesFor(address, 'port'), ...afterHosts];
 }
 
+/** Whether it names a host and a database on it. Redis's databases are numbers. */
+function hasDatabaseOnHost(address: SplitAddress): boolean {
+  const isDatabase = ({ name, value }: Part) => DATABASE_VARIABLE.test(name) && /\D/.test(value);
+  return valuesFor(address, 'host').length > 0 && address.parts.some(isDatabase);
+}
+
 /** Files may disagree, and then PostgreSQL wins, since that is the safe mistake. */
 function kindByOwnSigns(address: SplitAddress): ServerMeant {
   const name = address.stem.join('_');
@@ -95,6 +106,8 @@ function kindByOwnSigns(address: SplitAddress): ServerMeant {
   const hasItsDriver = drivers.some(isPostgresDriver) && (namesDatabase(name) || hosts.length > 0);
   if (namesPostgres(name) || hasItsDriver || ports.some(isPostgresPort)) return 'postgres';
   if ([name, ...drivers].some(namesOtherService) || ports.some(isOtherServicesPort)) return 'other';
+  const hasLibpqsWord = address.parts.some((part) => part.name === 'dbname');
+  if (hasLibpqsWord && hosts.length > 0) return 'postgres';
   if (!namesDatabase(name)) return 'unclear';
   if (hosts.some(namesPostgres)) return 'postgres';
   return hosts.some(namesOtherService) ? 'other' : 'unclear';
@@ -117,10 +130,13 @@ function moreGeneral({ stem }: SplitAddress, all: SplitAddress[]): SplitAddress[
 export function serverKindOf(address: SplitAddress, all: SplitAddress[], assignments: Assignment[]): ServerMeant {
   const own = kindByOwnSigns(address);
   // HOST, PORT and USER alone are the program's own, or the shell's, and cannot be changed.
-  if (address.stem.length === 0) return portsOf(address).some(isPostgresPort) ? 'unclear' : 'other';
+  if (address.stem.length === 0) {
+    const hasLogin = hasDatabaseOnHost(address) && address.parts.some(({ name }) => /^PASS/i.test(name));
+    return portsOf(address).some(isPostgresPort) || (hasLogin && own !== 'other') ? 'unclear' : 'other';
+  }
   if (own !== 'unclear') return own;
   if (!namesServer(address)) return 'other';
-  const isOfDatabase = namesDatabase(address.stem.join('_'));
+  const isOfDatabase = namesDatabase(address.stem.join('_')) || hasDatabaseOnHost(address);
   const mayBeInUrl = isOfDatabase || portsOf(address).length > 0;
   if (mayBeInUrl && isAlsoInUrl(address, assignments)) return 'postgres';
   if (!isOfDatabase) return 'other';

@@ -1,5 +1,6 @@
 import { dirname, resolve } from 'node:path';
-import { type Assignment, textOfSmallFile } from './env-files.js';
+import { textOfSmallFile } from '../../system/small-file.js';
+import type { Assignment } from './env-files.js';
 import { postgresUrlsIn, withoutUrls } from './url-notation.js';
 
 /** They quote commands and prose, and no program takes its address from them. */
