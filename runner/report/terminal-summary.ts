@@ -14,7 +14,10 @@ interface Notice {
   who: string;
 }
 
-function distinctNotices(cases: readonly CaseReport[], textsOf: (report: CaseReport) => string[]): Notice[] {
+function distinctNotices<Owner extends { id: string }>(
+  cases: readonly Owner[],
+  textsOf: (report: Owner) => string[],
+): Notice[] {
   const owners = new Map<string, { first: string; count: number }>();
   for (const report of cases) {
     for (const text of new Set(textsOf(report))) {
@@ -25,7 +28,8 @@ function distinctNotices(cases: readonly CaseReport[], textsOf: (report: CaseRep
   return Array.from(owners, ([text, { first, count }]) => ({ text, who: first + andMore(count - 1) }));
 }
 
-function warningLines(cases: readonly CaseReport[], style: Style): string[] {
+/** Each warning once, with the cases that have it. */
+export function warningLines(cases: readonly Pick<CaseReport, 'id' | 'warnings'>[], style: Style): string[] {
   const warnings = distinctNotices(cases, (report) => report.warnings);
   const lines = warnings.slice(0, MAX_WARNINGS).map(({ text, who }) => {
     const where = style.faint(terminalLine(`(${who})`));

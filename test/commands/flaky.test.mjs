@@ -93,3 +93,8 @@ test('a case that never finishes is not called sound', () => {
     /ERROR broken\/a\n.*division by zero.*0 cases sound/s,
   );
 });
+
+test("a case's warnings are shown, since one that never connects may be steady on another database", () => {
+  const { outcome } = findings({ away: suite(`schema: 'schema.sql', run: () => 1`) }, 0);
+  outcome.prints(/warning: The algorithm never connected.*\(away\/a\)/);
+});

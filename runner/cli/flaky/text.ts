@@ -2,6 +2,7 @@ import type { Cause } from '../../commands/flaky/experiments.js';
 import type { FlakinessSurvey } from '../../commands/flaky/survey-flakiness.js';
 import { idLines } from '../../report/terminal-failures.js';
 import type { Style } from '../../report/terminal-style.js';
+import { warningLines } from '../../report/terminal-summary.js';
 import { unexaminedParagraphs } from '../../report/unexamined.js';
 import { groupBy } from '../../system/group-by.js';
 import { plural } from '../../system/plural.js';
@@ -55,7 +56,7 @@ export function flakyText(survey: FlakinessSurvey, style: Style): string {
   const paragraphs = [
     ...[...groups.values()].flatMap((group) => groupParagraphs(group, style)),
     ...unexaminedParagraphs(survey.errors, style),
-    countsLine(survey, style),
+    [...warningLines(survey.warned, style), countsLine(survey, style)].join('\n'),
   ];
   return `${paragraphs.join('\n\n')}\n`;
 }

@@ -12,6 +12,8 @@ import { isVoid, partingOf, type Subject } from './subject.js';
 export interface Flakiness {
   flaky: Finding[];
   errors: Unexamined[];
+  /** Of each case's first run. */
+  warned: { id: string; warnings: string[] }[];
 }
 
 export interface FlakyOptions {
@@ -70,7 +72,7 @@ async function screen(
 
 /** Finds, by experiment, the first stage of each case that depends on something other than its data. Writes nothing. */
 export async function findFlaky(runner: Runner, cases: Case[], options: FlakyOptions): Promise<Flakiness> {
-  const found: Flakiness = { flaky: [], errors: [] };
+  const found: Flakiness = { flaky: [], errors: [], warned: [] };
   await surveySuites(runner, cases, found.errors, async (openSuite, own) => {
     const all = await inParallel(own, runner.jobs, (testCase) => {
       options.onProgress(`${openSuite.folder.name}: running ${testCase.name} alone`);
@@ -85,6 +87,7 @@ export async function findFlaky(runner: Runner, cases: Case[], options: FlakyOpt
     });
     found.flaky.push(...findings);
     for (const { testCase, baseline } of all) {
+      found.warned.push({ id: testCase.id, warnings: baseline.warnings });
       const failure = unexpectedFailure(testCase, baseline);
       if (failure && !findings.some(({ id }) => id === testCase.id))
         found.errors.push({ id: testCase.id, message: failure.message });
