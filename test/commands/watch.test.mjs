@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { renameSync, symlinkSync } from 'node:fs';
 import { test } from 'node:test';
 import { needs } from '../support/programs.mjs';
-import { cases, eventually, project, suite } from '../support/project.mjs';
+import { cases, eventually, project, scratchDir, suite } from '../support/project.mjs';
 import { inTerminal } from '../support/terminal.mjs';
 
 /** Starts a watch. `round` makes a change, waits for the round that it starts, and gives `id status` for each case run. */
@@ -77,6 +77,42 @@ test("a command's suite follows source files, and what the command writes starts
   run.child.stdin.write('q\n');
   (await run.finished).exits(0);
   assert.equal(shop.read('trace.data').split('\n').length - 1, 5);
+});
+
+test("a command's suite follows its settings, and scripts with no extension", needs('sh'), async (t) => {
+  const inputs = ['rates.awk', 'bin/helper', 'settings.toml', 'config/app.env', '.envs/.local/.postgres'];
+  const shop = project({
+    ...Object.fromEntries(inputs.map((file) => [file, '#!/bin/sh\n'])),
+    'cases/s/suite.ts': suite(`run: { command: 'cat ${inputs.join(' ')}' }`),
+    ...cases('s', { a: {} }),
+  });
+  const { round } = await watching(t, shop);
+  for (const file of inputs) {
+    assert.deepEqual(await round(() => shop.write({ [file]: '#!/bin/bash\n' })), ['s/a fail'], file);
+  }
+});
+
+test("another program's use of tsx starts no round, and a folder that is named like its cache is watched", async (t) => {
+  const shop = project(
+    {
+      'src/tsx-parts/rate.txt': '1',
+      'other.ts': 'export const other: number = 1;',
+      'cases/s/suite.ts': suite(
+        `run: () => readFileSync('src/tsx-parts/rate.txt', 'utf8')`,
+        "import { readFileSync } from 'node:fs';",
+      ),
+      'cases/t/suite.ts': suite(`run: () => 'word'`),
+      ...cases('s', { a: {} }),
+      ...cases('t', { a: {} }),
+    },
+    { env: { TMPDIR: scratchDir() }, packages: ['tsx'] },
+  );
+  const { round } = await watching(t, shop);
+  const ran = await round(() => {
+    shop.exec(process.execPath, '--import', 'tsx', 'other.ts');
+    shop.write({ 'src/tsx-parts/rate.txt': '2' });
+  });
+  assert.deepEqual(ran, ['s/a fail']);
 });
 
 test('in a terminal, keys update, rerun and quit', needs('tmux'), async (t) => {

@@ -30,9 +30,10 @@ type Place =
 
 const MODULE = /\.[cm]?[jt]sx?$/;
 const CONFIGURATION = /^(?:\.env[^/]*|package(?:-lock)?\.json|tsconfig[^/]*\.json)$/;
-/** The system's own files, compilers' caches, and what goldstage keeps for a run. */
-const NEVER_AN_INPUT =
-  /^\/(?:proc|sys|dev(?!\/shm))\/|[\\/](?:tsx-\w+|\.cache|\.git|\.goldstage|goldstage-\w{6}-\d+-\w+)[\\/]/;
+/** Caches, and what goldstage keeps for a run. */
+const NEVER_AN_INPUT = /[\\/](?:\.cache|\.git|\.goldstage|goldstage-\w{6}-\d+-\w+)[\\/]/;
+/** The system's own files, and the cache that every tsx on the machine writes to. */
+const OF_THE_MACHINE = /^\/(?:proc|sys|dev(?!\/shm))\/|[\\/]tsx-[\w-]+(?:[\\/][^\\/]*)?$/;
 
 function placeOf(label: string): Place {
   const [top, suite, name, inner] = label.split('/');
@@ -75,6 +76,7 @@ export class Dependencies {
   noteOpened(suiteName: string, path: string, toWrite: boolean): void {
     const isInProject = path.startsWith(this.root);
     if (NEVER_AN_INPUT.test(isInProject ? path.slice(this.root.length) : path)) return;
+    if (!isInProject && OF_THE_MACHINE.test(path)) return;
     if (toWrite) {
       for (const name of namesOf(path)) this.written.add(name);
       return;

@@ -3,6 +3,7 @@ import { basename, dirname, resolve } from 'node:path';
 import picomatch from 'picomatch';
 import { matchesPath, patternAt } from '../../files/pattern.js';
 import type { Run, Schema, Suite, SuiteFolder } from '../../model/suite.js';
+import { envFilesIn } from '../../run/addresses/find-env-files.js';
 import { readSchema } from '../../schema/read-schema.js';
 import { parseScript, readScript } from '../../sql/script.js';
 import { isFolder } from '../../system/is-folder.js';
@@ -10,12 +11,11 @@ import { labelOf } from '../../system/label-of.js';
 import { fixtureInputs } from './case-inputs.js';
 import { EDITOR_LITTER, Inputs, listingOf } from './inputs.js';
 import { type FilesRead, filesRead, mayBeIncluded, NO_FILES } from './script-files.js';
+import { isSourceFile } from './source-file.js';
 
 /** Which of a suite's parts a saved file belongs to. */
 export type SuitePart = 'code' | 'schema' | 'data';
 
-const SOURCE_FILE =
-  /\.(?:[cm]?[jt]sx?|sql|py|rb|php|pl|java|kts?|scala|jar|go|rs|cs|fs|exs?|c|cc|cpp|h|r|lua|sh|bash|ps1)$/i;
 const WORD_BREAK = /[\s'"=]+/;
 
 function entriesOf(schema: Schema | null): string[] {
@@ -74,6 +74,7 @@ export class SuiteInputs {
     this.note('code', await filesRead(() => algorithmFiles(root, run)));
     if (run.kind === 'file') this.inputs.code.add(resolve(root, run.file));
     this.inputs.code.add(resolve(root, tsconfig ?? 'tsconfig.json'));
+    for (const file of envFilesIn(root)) this.inputs.code.add(file);
     this.note('data', await fixtureInputs(root, folder.dir));
   }
 
@@ -90,7 +91,7 @@ export class SuiteInputs {
   /** What a command reads cannot be seen, nor what a suite would import if it loaded. */
   mayRun(saved: string): boolean {
     const isUnseen = !this.suite || this.suite.run.kind === 'command';
-    return isUnseen && SOURCE_FILE.test(saved);
+    return isUnseen && isSourceFile(saved);
   }
 
   /** Whether the suite's `files` name it. */
