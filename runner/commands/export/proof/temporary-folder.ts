@@ -2,7 +2,7 @@ import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { Environment } from '../../../model/project.js';
-import { ignoringErrors } from '../../../system/draft.js';
+import { isCompilerCache } from '../../../system/compiler-cache.js';
 import { reapLater } from '../../../system/reaper.js';
 import { type ScratchDir, scratchDir } from '../../../system/scratch-dir.js';
 
@@ -13,9 +13,6 @@ export interface TemporaryFolder {
   wipe(): void;
   remove(): void;
 }
-
-/** It holds only compiled code, and without it every new worker would compile the project again. */
-const COMPILER_CACHE = `tsx-${process.getuid?.()}`;
 
 /** Not in memory if that can be helped: programs run what they unpack here, which /dev/shm often forbids. */
 function makeFolder(): ScratchDir {
@@ -35,14 +32,10 @@ function makeFolder(): ScratchDir {
 
 export function openTemporaryFolder(): TemporaryFolder {
   const { path, remove } = makeFolder();
-  ignoringErrors(() => {
-    const shared = resolve(tmpdir(), COMPILER_CACHE);
-    if (fs.existsSync(shared)) fs.symlinkSync(shared, join(path, COMPILER_CACHE));
-  });
   return {
     variables: { TMPDIR: path, TMP: path, TEMP: path },
     wipe() {
-      const names = fs.readdirSync(path).filter((name) => name !== COMPILER_CACHE);
+      const names = fs.readdirSync(path).filter((name) => !isCompilerCache(name));
       for (const name of names) fs.rmSync(join(path, name), { recursive: true, force: true, maxRetries: 3 });
     },
     remove,

@@ -2,13 +2,11 @@ import { mkdirSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, relative } from 'node:path';
 import type { Project } from '../../../model/project.js';
 import type { LaneCopy, ProgramLaunch } from '../../../run/lane/lane-copy.js';
+import { isCompilerCache } from '../../../system/compiler-cache.js';
 import { scratchDir } from '../../../system/scratch-dir.js';
 import { copyTree, type TreeExtent } from './copy-tree.js';
 import { TreeSnapshot } from './tree-snapshot.js';
 import type { WriteGuard } from './write-guard.js';
-
-/** Compiled code is kept under the digest of its source. Without it each new process would compile the project again. */
-const COMPILER_CACHE = /^(tsx-|node-compile-cache$)/;
 
 /** One lane's throwaway copy of a project, with a temporary folder of its own. */
 export class ProjectCopy implements LaneCopy {
@@ -39,7 +37,7 @@ export class ProjectCopy implements LaneCopy {
 
     const environment = { ...original.environment, TMPDIR: temporary, TMP: temporary, TEMP: temporary };
     this.project = { ...original, codeRoot: this.pathOf(extent.root), stateDir, environment };
-    const isCache = (path: string) => dirname(path) === temporary && COMPILER_CACHE.test(basename(path));
+    const isCache = (path: string) => dirname(path) === temporary && isCompilerCache(basename(path));
     this.snapshot = new TreeSnapshot(this.writable, (path) => this.originalAt(path), isCache);
   }
 
