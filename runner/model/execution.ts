@@ -99,6 +99,8 @@ export interface Execution {
   changedTables?: TracedTable[];
   /** Set if its transaction on a `--database-url` server may have written what belongs to the whole server. */
   changedServer?: boolean;
+  /** Set if the schema's own rows may hold the real time at which it was built. */
+  hasBuildTime?: boolean;
   /** Only for a run that asked with `watchTables`. */
   touched?: TablesTouched;
 }

@@ -30,7 +30,10 @@ async function planJob(testCase: Case, variation: Variation, sources: JobSources
   };
   if (!suite.schema) return job;
 
-  const template = await suites.templateAt(folder, suite, job.now);
+  const { builtAt } = variation;
+  const template = await (builtAt
+    ? suites.templateBuiltAt(folder, suite, builtAt)
+    : suites.templateAt(folder, suite, job.now));
   const fixtures = fixturesToLoad(runner.project, testCase);
   const plan = await planLoad(fixtures, template.facts.catalog, {
     root: runner.project.codeRoot,

@@ -73,6 +73,8 @@ export interface Variation {
   ownDatabase?: boolean;
   /** Use a process and a session that no case has used. */
   fresh?: boolean;
+  /** Build the schema under this clock, whatever the case's. */
+  builtAt?: string;
   /** Store the loaded rows in another physical order. */
   rowOrder?: RowOrder;
   /** Overrides every other time limit. */

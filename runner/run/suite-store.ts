@@ -5,6 +5,8 @@ import { readSchema, type SchemaSource } from '../schema/read-schema.js';
 import { digest } from '../system/digest.js';
 import { SetupError } from '../system/errors.js';
 import { remember } from '../system/remember.js';
+import { textOfSmallFile } from '../system/small-file.js';
+import { envFilesIn } from './addresses/find-env-files.js';
 import type { Engines } from './engines.js';
 import { envDigest } from './env-digest.js';
 import type { LanePool } from './lane/lane-pool.js';
@@ -49,6 +51,11 @@ export class SuiteStore {
     return usual.facts.dated ? this.findTemplate(folder, suite, now) : usual;
   }
 
+  /** The suite's schema, as a build under another clock would leave it. */
+  templateBuiltAt(folder: SuiteFolder, suite: Suite, now: string): Promise<Template> {
+    return this.findTemplate(folder, { ...suite, now }, now);
+  }
+
   /** The templates that each suite's own schema last gave. */
   get templatesInUse(): Template[] {
     return [...this.lastUsed.values()].flatMap(({ templates }) => [...templates]);
@@ -76,9 +83,10 @@ export class SuiteStore {
   /** What a migration tool builds depends on the variables that it gets, too. */
   private async readSource(folder: SuiteFolder, suite: Suite, schema: Schema): Promise<SchemaSource> {
     const source = await readSchema(this.options.project.codeRoot, schema);
-    if (source.kind !== 'command' || !suite.hasEnv) return source;
-    const variables = await this.lanes.use(folder, (lane) => envDigest(lane, folder, suite));
-    return { ...source, digest: digest(source.digest, variables) };
+    if (source.kind !== 'command') return source;
+    const envFiles = envFilesIn(source.cwd).map(textOfSmallFile);
+    const given = suite.hasEnv && (await this.lanes.use(folder, (lane) => envDigest(lane, folder, suite)));
+    return { ...source, digest: digest(source.digest, envFiles, given) };
   }
 
   private async findTemplate(folder: SuiteFolder, suite: Suite, now: string | null): Promise<Template> {

@@ -7,7 +7,7 @@ import { withSession } from '../postgres/with-session.js';
 import { noProgress, schemaWarnings } from '../schema/apply-schema.js';
 import type { SchemaSource } from '../schema/read-schema.js';
 import { readFields } from '../wire/messages.js';
-import { datesSchema } from './dated-schema.js';
+import { datesSchema, stampsRows } from './dated-schema.js';
 import { deferNamedSql } from './defer-constraints.js';
 import { disableEventTriggers } from './event-triggers.js';
 import { type Facts, gatherFacts, storeFacts } from './facts.js';
@@ -38,7 +38,7 @@ interface TemplateBuild {
 }
 
 function initialState(): BuildState {
-  return { progress: noProgress(), routines: emptyRoutineLog(), dated: false, settings: {} };
+  return { progress: noProgress(), routines: emptyRoutineLog(), dated: false, stamped: false, settings: {} };
 }
 
 function startupSettings({ suite, now }: TemplateSource): Settings {
@@ -111,12 +111,13 @@ export async function buildTemplate(build: TemplateBuild): Promise<void> {
   const state = checkpoints.start(database) ?? initialState();
   const connect = connectorTo(database, origin, (statement) => {
     state.dated ||= datesSchema(statement, origin.source);
+    state.stamped ||= stampsRows(statement);
   });
 
   const warnings = await buildSchema(build, connect, state);
   const stored = await withSession(connect({ default_transaction_read_only: 'off' }), readStoredSettings);
   await withSession(connect(settingsOf(origin.suite, stored).session), async (session) => {
-    const facts = await gatherFacts(session, { ...stored, warnings, dated: state.dated });
+    const facts = await gatherFacts(session, { ...stored, warnings, dated: state.dated, stamped: state.stamped });
     await finishTemplate(session, facts, state.routines);
   });
 }

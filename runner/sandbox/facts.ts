@@ -11,6 +11,8 @@ interface BuildFacts extends StoredSettings {
   warnings: string[];
   /** Whether what was built depends on the day. */
   dated: boolean;
+  /** Whether its rows may hold the time of the build. */
+  stamped: boolean;
 }
 
 /** What is learnt of a schema when its template is built. It is stored in the template, so the two never disagree. */

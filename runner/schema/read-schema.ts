@@ -4,6 +4,7 @@ import { readBytes, type Script } from '../sql/script.js';
 import { labelOf } from '../system/label-of.js';
 import { findFiles } from './find-files.js';
 import { listScripts } from './list-scripts.js';
+import { scriptsNamedBy } from './named-scripts.js';
 
 export interface SchemaFile {
   /** Null for one that goldstage supplies. */
@@ -55,6 +56,7 @@ export async function readSchema(projectRoot: string, schema: Schema): Promise<S
   if (schema.kind === 'command') {
     hash.update(JSON.stringify(['command', schema.command]));
     for (const input of schema.inputs) (await findFiles(root, input, 'schema.inputs')).paths.sort().forEach(read);
+    scriptsNamedBy(schema.command, root).forEach(read);
     return { kind: 'command', command: schema.command, cwd: root, ...fingerprint() };
   }
 

@@ -176,3 +176,31 @@ test("on a user's server, a case that changed something server-wide gets no refe
   assert.match(outcome.case('s/byCode').warnings.join(), /server-wide/);
   assert.deepEqual(outcome.case('s/plain').warnings, []);
 });
+
+test("a blessing warns if it depends on when the schema's own rows were stamped, and only then", () => {
+  const selecting = (sql, keys = '') => suite(`schema: 'schema.sql', ${keys} run: { sql: '${sql}' }`);
+  const suites = {
+    valid: selecting('select rate from rates where since <= current_date'),
+    aged: selecting('select current_date - since as days from rates'),
+    unread: selecting('select rate from rates'),
+    frozen: selecting('select * from rates', `now: '2020-01-01',`),
+  };
+  const shop = project({
+    'schema.sql': 'create table rates (rate int, since date default now()); insert into rates values (20);',
+  });
+  for (const [name, source] of Object.entries(suites)) {
+    shop.write({
+      [`cases/${name}/suite.ts`]: source,
+      [`cases/${name}/a/case.json`]: name === 'aged' ? {} : { now: '2024-03-01' },
+    });
+  }
+  const { report } = shop
+    .run('--update')
+    .exits(0)
+    .prints(/stamps its own rows.*result.*Set now in the suite/);
+  assert.deepEqual(
+    report.cases.filter(({ warnings }) => warnings.length > 0).map(({ id }) => id),
+    ['aged/a', 'valid/a'],
+  );
+  shop.run().exits(0).omits('warning');
+});

@@ -259,6 +259,30 @@ test("a schema is built again for another env, but not for another lane's addres
   shop.edit('cases/s/suite.ts', 'RATE: 20', 'RATE: 21').run().exits(1);
 });
 
+test(
+  'a schema is built again when the script that its command names, or an env file, changes',
+  needs('sh', 'psql'),
+  () => {
+    const shop = project(
+      {
+        'migrate.sh': `psql -qc "create view rate as select $(cut -d= -f2 .env) + 0"; echo x >> "$1"`,
+        '.env': 'RATE=20',
+        'migrations/1.txt': '',
+        'cases/s/suite.ts': suite(
+          `schema: { command: 'sh migrate.sh builds', inputs: ['migrations'] }, run: { sql: 'table rate' }`,
+        ),
+        'cases/s/a/case.json': {},
+      },
+      { sharedCache: false },
+    );
+    shop.run('--update').exits(0);
+    shop.run().exits(0);
+    assert.equal(shop.read('builds'), 'x\n');
+    shop.edit('.env', '20', '21').run().exits(1);
+    shop.edit('.env', '21', '20').edit('migrate.sh', '+ 0', '+ 1').run().exits(1);
+  },
+);
+
 test('a command that cannot start leaves no earlier report, and removes nothing else', () => {
   const shop = projectOf({ a: 'return 1' }, { files: { 'golden/s/a.txt': '1\n', 'notes.json': { version: 1 } } });
   const flags = ['--json', 'r.json', '--junit=r.xml', '--html', 'r.html'];

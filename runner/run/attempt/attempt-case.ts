@@ -39,6 +39,12 @@ function withWarnings(outcome: Executed | Obstructed, warnings: string[]): Execu
   return { ...outcome, execution: { ...execution, warnings: [...execution.warnings, ...warnings] } };
 }
 
+/** A dated schema is built under each case's own clock. */
+function hasBuildTime({ suite, database }: Job): boolean {
+  const facts = database?.template.facts;
+  return suite.now === null && facts?.stamped === true && !facts.dated;
+}
+
 /** A connection keeps the statements that it has prepared, rewritten or not. */
 async function disconnectIfRewriting(lane: Lane, { variation }: Job): Promise<void> {
   if (variation.rewriteSent) await lane.worker.disconnect(() => true);
@@ -63,7 +69,7 @@ async function attemptOnce(lane: Lane, job: Job, mode: Mode): Promise<Executed |
     if (execution.statements === 0) return { kind: 'closed pool' };
     execution.failure = { ...failure, message: `${failure.message}\n${CLOSED_POOL}` };
   }
-  return { kind: 'executed', execution: { ...execution, changedServer } };
+  return { kind: 'executed', execution: { ...execution, changedServer, hasBuildTime: hasBuildTime(job) } };
 }
 
 /** Runs a case in one mode, and leaves the lane and the project's files as they were. */

@@ -104,7 +104,8 @@ export class Follower implements Following {
 
     const lookup = findTable(catalog, changesTo);
     const refusal = (why: string) => new CaseFailed('setup', `Result "${name}" is the changes to ${changesTo}. ${why}`);
-    if (lookup.kind === 'missing') throw refusal(`The run made no such table. ${lookup.problem}`);
+    if (lookup.kind === 'missing')
+      throw refusal(`The run made no such table. ${lookup.problem} If it is a view, name the table behind it.`);
     const { partitionOf, columns } = lookup.table;
     if (partitionOf) throw refusal(`That is a partition, which counts as its parent. Name ${partitionOf}.`);
     const names = columns.map((column) => column.name);

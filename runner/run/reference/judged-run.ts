@@ -29,6 +29,11 @@ export function passes({ verdict }: JudgedRun): boolean {
   return verdict.faults.length === 0 && verdict.discrepancies.length === 0;
 }
 
+export function withWarning({ trial, verdict }: JudgedRun, warning: string): JudgedRun {
+  const execution = { ...trial.execution, warnings: [...trial.execution.warnings, warning] };
+  return { trial: { ...trial, execution }, verdict };
+}
+
 /** Dumps that cannot be rendered count as none: the verdict has that fault. */
 function dumpsOf(trial: Trial): Dumps {
   try {

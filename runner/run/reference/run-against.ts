@@ -36,7 +36,7 @@ export type Settlement = Omit<SettledRun, 'judgeMs'>;
 /** What the runs after a case's first need. */
 export interface Reruns {
   update: Update;
-  run(variation: Pick<Variation, 'ownDatabase' | 'fresh'>): Promise<JudgedRun>;
+  run(variation: Pick<Variation, 'ownDatabase' | 'fresh' | 'builtAt'>): Promise<JudgedRun>;
   /** Sends the case to a database of its own from now on. */
   fallBack(): Promise<void>;
 }

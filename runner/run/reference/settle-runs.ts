@@ -1,6 +1,7 @@
 import { wouldBless } from '../../judge/bless.js';
+import { checkBuildTime } from './check-build-time.js';
 import { describeEnding, endingKey } from './ending.js';
-import { differingDumps, type JudgedRun, passes, runsAgree } from './judged-run.js';
+import { differingDumps, type JudgedRun, passes, runsAgree, withWarning } from './judged-run.js';
 import type { Reruns, Settlement } from './run-against.js';
 import { placeOf, unsteadyWarning } from './unsteady-warning.js';
 
@@ -15,11 +16,6 @@ const FURTHER_RUNS: Isolation[] = ['database', 'transaction', 'transaction', 'da
 
 /** Each mode's runs, in order. */
 type Runs = Record<Isolation, [JudgedRun, ...JudgedRun[]]>;
-
-function withWarning({ trial, verdict }: JudgedRun, warning: string): JudgedRun {
-  const execution = { ...trial.execution, warnings: [...trial.execution.warnings, warning] };
-  return { trial: { ...trial, execution }, verdict };
-}
 
 function steady(run: JudgedRun): Settlement {
   return { ...run, blessable: true, unsteady: false };
@@ -94,8 +90,7 @@ async function checkSteadiness(first: JudgedRun, reruns: Reruns): Promise<Settle
   return { ...withWarning(first, warning), blessable: isFaultless(second), unsteady: true };
 }
 
-/** Runs a case again, as often as it takes to know what its first run is worth. */
-export async function settleRuns(first: JudgedRun, reruns: Reruns): Promise<Settlement> {
+async function settleModes(first: JudgedRun, reruns: Reruns): Promise<Settlement> {
   const { isolation, changedServer } = first.trial.execution;
   if (isolation === 'database') return checkSteadiness(first, reruns);
   if (changedServer) return steady(withWarning(first, SERVER_CHANGED));
@@ -103,4 +98,9 @@ export async function settleRuns(first: JudgedRun, reruns: Reruns): Promise<Sett
   const reference = await reruns.run({ ownDatabase: true });
   if (runsAgree(first, reference)) return steady(first);
   return settleDifference(first, reference, reruns);
+}
+
+/** Runs a case again, as often as it takes to know what its first run is worth. */
+export async function settleRuns(first: JudgedRun, reruns: Reruns): Promise<Settlement> {
+  return checkBuildTime(await settleModes(first, reruns), reruns);
 }

@@ -10,6 +10,7 @@ export interface BuildState {
   progress: SchemaProgress;
   routines: RoutineLog;
   dated: boolean;
+  stamped: boolean;
   /** What its next session must start with. */
   settings: Settings;
 }
