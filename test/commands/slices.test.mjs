@@ -127,6 +127,34 @@ test('a masked code that the code spells out is found in any one slice', needsSe
   compare().exits(3).prints("'customers.name': 'keep',").omits('Wexford');
 });
 
+test('so is a part of a masked text that the code looks for', needsServer, async () => {
+  const rows = `insert into customers select n, case n when ${unsampledCustomer()} then 'Jersey.edu' else 'Wexford' end from generate_series(1, 12) n;
+    insert into orders (customer, amount) select id, 1 from customers;`;
+  const { url } = await production(TABLES + rows);
+  for (const condition of [`name like 'Je%'`, `name ~ '\\.edu$'`, `left(name, 3) = 'Jer'`]) {
+    const { app, compare } = await shop();
+    app.edit('db.sql', 'end)', `end) * (select 1 + count(*) from customers where ${condition})`);
+    compare('--from', url).exits(3).prints("'customers.name': 'keep',").omits('Jersey');
+  }
+});
+
+test("a change that reads a parent's row which no slice refers to is no pass", needsServer, async () => {
+  const products = `create table products (id int primary key, price int); create table regions (id int primary key);
+    alter table orders add product int references products, add region int references regions;`;
+  const { url } =
+    await production(`${TABLES}${products} insert into products values (99, 7); insert into regions values (1);
+    insert into customers values (1); insert into orders (customer, amount) values (1, 10);`);
+  const { app, old, compare } = await shop();
+  writeFileSync(`${old}/db.sql`, TABLES + products + TOTAL);
+  app.write({ 'db.sql': TABLES + products + TOTAL });
+  compare('--from', url).exits(0).omits('warning');
+
+  app.edit('db.sql', 'end)', 'end) + coalesce((select price from products where id = 99), 0)');
+  compare('--from', url)
+    .exits(3)
+    .prints(/all rows of products\. .*: take\('products'\);$/m);
+});
+
 const DISCOUNTS = 'create table discounts (customer int references customers, amount int);';
 
 test(

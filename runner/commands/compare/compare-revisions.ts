@@ -75,7 +75,7 @@ async function compareSubjects(
   control.onEvent({ kind: 'started', total: subjects.count });
   const reports = await compareEach(sides, subjects, options.bail, control);
   sides.checkApart();
-  const commonWarnings = await subjects.confirm();
+  const commonWarnings = await subjects.confirm({ allPassed: reports.every((report) => report?.status === 'pass') });
 
   const cases = reports.filter((report) => report !== null).map((report) => withWarnings(report, commonWarnings));
   const server = sides.today.server();

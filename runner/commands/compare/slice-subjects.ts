@@ -7,11 +7,11 @@ import { remember } from '../../system/remember.js';
 import { listFiles, patchesBetween } from '../against/schema-move.js';
 import type { Sides } from '../against/sides.js';
 import type { Control } from '../base/control.js';
-import { literalsOf } from '../export/proof/suspects.js';
 import { findSuiteFolder } from '../export/slices/find-suite.js';
 import { type SliceRequest, type Slices, withSlices } from '../export/slices/open-slices.js';
 import type { RunRequest } from '../run/plan-run.js';
 import type { CompareEvent } from './compare-revisions.js';
+import { cueFinder } from './rare-texts.js';
 import { type Comparing, openSafeguards } from './safeguards.js';
 import { columnsWithheld } from './slice-checks.js';
 import type { ComparedCase, Subjects } from './subjects.js';
@@ -73,7 +73,7 @@ async function subjectsOf(comparing: Comparing, folder: SuiteFolder, slices: Sli
       const invalid = await remember(messages, withheld.join(), () => withheldMessage(sides, folder, withheld));
       return { testCase: { ...cut.testCase, invalid }, warnings: [], files: null };
     }
-    const checkTables = safeguards.admit(cut, position);
+    const checkTables = safeguards.admit(cut);
     return { testCase: cut.testCase, warnings: cut.slice.warnings, files: cut.files, checkTables };
   }
 
@@ -89,9 +89,8 @@ export async function withSliceSubjects<T>(
 ): Promise<T> {
   const folder = await chooseSuite(sides.today, request);
   control.onEvent({ kind: 'progress', message: 'reading the source' });
-  const literals = new Set([...literalsOf(sides.today.project), ...literalsOf(sides.other.project)]);
   const comparing = { sides, runner, request: sliceRequest, control };
-  return withSlices(sides.today, folder, { ...sliceRequest, literals }, async (slices) =>
+  return withSlices(sides.today, folder, { ...sliceRequest, cuesLost: cueFinder(sides) }, async (slices) =>
     use(await subjectsOf(comparing, folder, slices, request.shard)),
   );
 }

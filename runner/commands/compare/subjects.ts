@@ -21,7 +21,7 @@ export interface Subjects {
   shard: Shard | null;
   open(position: number): Promise<ComparedCase>;
   /** Once all have run: the warnings that hold for all. Rejects with a UsageError if they turn out to prove nothing. */
-  confirm(): Promise<string[]>;
+  confirm(outcome: { allPassed: boolean }): Promise<string[]>;
 }
 
 export function storedSubjects({ cases, shard }: RunPlan): Subjects {

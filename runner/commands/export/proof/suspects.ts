@@ -1,10 +1,8 @@
-import { readFileSync, statSync } from 'node:fs';
-import { join } from 'node:path';
 import type { Project } from '../../../model/project.js';
 import { remember } from '../../../system/remember.js';
 import { stayKey } from '../mask/fields.js';
 import type { Masker } from '../mask/masker.js';
-import { readFileStates } from './project-files.js';
+import { codeOfProject, literalsIn } from './spelt-texts.js';
 
 /** Units that hold values in common. They may be joined without a key, and then only masking them alike is harmless. */
 export interface SuspectGroup {
@@ -15,32 +13,6 @@ export interface SuspectGroup {
 
 /** A currency, a country, a language or a time zone. */
 const STANDARD_CODE = /^(?:[A-Z]{2,3}|[a-z]{2}(?:[-_][A-Z]{2})?|[A-Z][a-z]+(?:\/[A-Z][\w+-]+)+) *$/;
-const CODE_FILE = /\.(?:[cm]?[jt]sx?|sql|py|rb|php|java|kt|go|rs|cs|exs?|pl|sh|r)$/i;
-const QUOTED_WORDS = /(?<=['"`])[\p{L}\p{N}][\p{L}\p{N} _./-]{0,39}(?=['"`])/gu;
-const LARGEST_CODE_FILE = 2 ** 20;
-const MOST_CODE_BYTES = 2 ** 24;
-
-/** The short strings that the project's code spells out, as far as a quick reading finds them. */
-export function literalsOf(project: Project): Set<string> {
-  const literals = new Set<string>();
-  const files = [...readFileStates(project).keys()].filter((file) => CODE_FILE.test(file));
-  let bytesRead = 0;
-  for (const file of files) {
-    if (bytesRead > MOST_CODE_BYTES) break;
-    const code = smallFileText(join(project.codeRoot, file));
-    bytesRead += code.length;
-    for (const literal of code.match(QUOTED_WORDS) ?? []) literals.add(literal);
-  }
-  return literals;
-}
-
-function smallFileText(path: string): string {
-  try {
-    return statSync(path).size > LARGEST_CODE_FILE ? '' : readFileSync(path, 'utf8');
-  } catch {
-    return '';
-  }
-}
 
 /** Each unit that masking changes → the clear values that it changes there. */
 function changedValues(masker: Masker): Map<string, Set<string>> {
@@ -69,7 +41,7 @@ function groupBySharedValues(values: Map<string, Set<string>>): string[][] {
 /** All that masking changed, in the order of the case's files. */
 export function findSuspects(project: Project, masker: Masker): SuspectGroup[] {
   const values = changedValues(masker);
-  const literals = literalsOf(project);
+  const literals = literalsIn(codeOfProject(project));
   const isLikely = (unit: string) => {
     const clear = [...(values.get(unit) ?? [])];
     return clear.every((value) => STANDARD_CODE.test(value)) || clear.some((value) => literals.has(value.trimEnd()));

@@ -1,7 +1,13 @@
 import type { Table } from '../../../postgres/catalog.js';
+import { allTableRows, type Taking } from '../evaluate-plan.js';
 import type { Extraction } from '../extract.js';
-import { type ReadSlice, tablesReached } from '../grow/read-slice.js';
+import { nameInPlan } from '../grow/addition.js';
+import { countInSource } from '../grow/keys.js';
+import { homesNamed, type ReadSlice, tablesReached } from '../grow/read-slice.js';
 import type { Snapshot } from '../source/snapshot.js';
+
+/** Of a parent that a sample may take whole. */
+const MOST_PARENT_ROWS = 5000;
 
 /** A table that the source will not show may have some. */
 async function mayHaveRows(snapshot: Snapshot, { layout }: ReadSlice, table: Table): Promise<boolean> {
@@ -22,4 +28,16 @@ export async function findWithheld(
   }
   const supplied = await destination?.supplied(withRows);
   return withRows.filter((table) => !supplied?.has(table)).map(({ id }) => id);
+}
+
+/** Takes for the small tables that the plan reaches only as parents. */
+export async function findSmallParents(snapshot: Snapshot, slice: ReadSlice): Promise<Taking[]> {
+  const listed = homesNamed(slice.layout, allTableRows(slice.takings));
+  const takings: Taking[] = [];
+  for (const table of [...tablesReached(slice)].filter((each) => !listed.includes(each))) {
+    const rows = await countInSource(snapshot, slice.layout, table, 'true', MOST_PARENT_ROWS + 1);
+    if (rows === 0 || rows > MOST_PARENT_ROWS) continue;
+    takings.push({ table: nameInPlan(slice, table), where: null, args: [], children: [], childrenOfParents: [] });
+  }
+  return takings;
 }

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import type { Params } from '../../../model/definition.js';
+import type { Cell } from '../../../model/dump.js';
 import type { Case, Suite, SuiteFolder } from '../../../model/suite.js';
 import { caseInMemory } from '../../../run/case-in-memory.js';
 import type { Runner } from '../../../run/runner-contract.js';
@@ -8,14 +9,23 @@ import type { CaseFiles } from '../../../suite/write-case.js';
 import { SetupError, UsageError } from '../../../system/errors.js';
 import { remember } from '../../../system/remember.js';
 import { caseFiles, fixtureRows, plainCaseJson, sortParts } from '../case-files.js';
+import type { Taking } from '../evaluate-plan.js';
 import type { Exported } from '../export-case.js';
 import { type Extraction, extract } from '../extract.js';
 import { exportableSuite, extractionFor, openSourceFor } from '../for-suite.js';
 import type { Planned } from '../in-worker.js';
-import { findWithheld } from './find-withheld.js';
+import type { Snapshot } from '../source/snapshot.js';
+import { findSmallParents, findWithheld } from './find-withheld.js';
 import { type LastingSnapshot, makeLasting } from './lasting-snapshot.js';
 import { readEach } from './read-each.js';
 import { sliceNamer } from './slice-names.js';
+
+/** A text, or a part of one, that the code spells out. */
+export interface Cue {
+  /** In the clear, and never to be shown. */
+  name: string;
+  likely: boolean;
+}
 
 export interface SliceRequest {
   from: string;
@@ -25,15 +35,16 @@ export interface SliceRequest {
   now: string | null;
   /** For one slice. */
   maxRows: number;
-  /** Strings that the code spells out, and so may act on. */
-  literals?: ReadonlySet<string>;
+  /** What the code may act on in a value, and will not find in its masked form. */
+  cuesLost?(before: string, after: Cell): Cue[];
 }
 
 /** Its case is masked, and lives only in memory. */
 export interface CutSlice extends Exported {
   kind: 'cut';
-  /** The columns and values that masking has changed, among the request's `literals`. Never to be shown. */
-  maskedLiterals: Set<string>;
+  position: number;
+  /** By the request's function, each named after its column too. */
+  cuesLost: Cue[];
   files(): CaseFiles;
 }
 
@@ -46,10 +57,12 @@ export interface UncutSlice {
 export interface Slices {
   /** In the clear, and never to be shown. A slice is known by its position here. */
   params: readonly Params[];
-  /** Reads a slice anew each time. Rejects only if the source is lost. */
-  cut(position: number): Promise<CutSlice | UncutSlice>;
+  /** Reads a slice anew each time, by its plan and any `more` takes. Rejects only if the source is lost. */
+  cut(position: number, more?: Taking[]): Promise<CutSlice | UncutSlice>;
   /** The ids of the tables that have rows in the source, and none in any slice that is cut as this one is. */
   withheldFrom(slice: CutSlice): Promise<string[]>;
+  /** Takes for the small tables of which such a slice has only the rows that it refers to. */
+  smallParentsOf(slice: CutSlice): Promise<Taking[]>;
 }
 
 const WORKER_SIDE = join(__dirname, 'in-worker.js');
@@ -57,7 +70,7 @@ const PLANS_PER_CALL = 250;
 
 type Plan = Planned & { kind: 'planned' };
 
-interface Source extends Pick<SliceRequest, 'literals'> {
+interface Source extends Pick<SliceRequest, 'cuesLost'> {
   runner: Runner;
   folder: SuiteFolder;
   suite: Suite;
@@ -90,23 +103,23 @@ function withoutValues(message: string, params: Params): string {
 }
 
 function slicesOf(source: Source): Slices {
-  const { folder, suite, snapshot, now, common, literals } = source;
+  const { folder, suite, snapshot, now, common } = source;
   const planOf = planner(source);
   const nameOf = sliceNamer();
   const read = (plan: Plan, params: Params) => snapshot.inTurn((view) => extract(view, { ...common, ...plan, params }));
 
   async function cutSlice(position: number, plan: Plan, clearParams: Params): Promise<CutSlice> {
     const slice = await read(plan, clearParams);
-    const maskedLiterals = new Set<string>();
-    const onChange = (unit: string, before: string) => {
-      if (literals?.has(before.trimEnd())) maskedLiterals.add(`${unit} ${before}`);
+    const cuesLost: Cue[] = [];
+    const onChange = (unit: string, before: string, after: Cell) => {
+      for (const cue of source.cuesLost?.(before, after) ?? []) cuesLost.push({ ...cue, name: `${unit} ${cue.name}` });
     };
     const { cells, params } = slice.masker.all({ onChange });
     const orders = sortParts(slice.parts, cells);
     const rows = fixtureRows(orders, cells);
     const testCase = caseInMemory({ suite: folder, name: nameOf(position, params), params, now, rows });
     const files = () => caseFiles(slice.catalog, orders, cells, plainCaseJson({ params, now }));
-    return { kind: 'cut', testCase, suite, clearParams, slice, orders, files, maskedLiterals };
+    return { kind: 'cut', position, testCase, suite, clearParams, slice, orders, files, cuesLost };
   }
 
   /** Params are masked as the values that they stand for are, which the named rows alone can tell. */
@@ -116,11 +129,11 @@ function slicesOf(source: Source): Slices {
     return named?.masker.all().params ?? null;
   }
 
-  async function cut(position: number): Promise<CutSlice | UncutSlice> {
+  async function cut(position: number, more: Taking[] = []): Promise<CutSlice | UncutSlice> {
     const clearParams = source.params[position] ?? {};
     const plan = await planOf(position);
     try {
-      return await cutSlice(position, plan, clearParams);
+      return await cutSlice(position, { ...plan, takings: [...plan.takings, ...more] }, clearParams);
     } catch (error) {
       if (!(error instanceof SetupError)) throw error;
       await snapshot.checkAlive();
@@ -136,12 +149,18 @@ function slicesOf(source: Source): Slices {
     }
   }
 
-  async function withheldFrom({ slice }: CutSlice): Promise<string[]> {
-    const withheld = await snapshot.inTurn((view) => findWithheld(view, slice.asRead, common.destination));
+  async function ask<T>(question: (view: Snapshot) => Promise<T>): Promise<T> {
+    const answer = await snapshot.inTurn(question);
     await snapshot.releaseLocks();
-    return withheld;
+    return answer;
   }
-  return { params: source.params, cut, withheldFrom };
+
+  return {
+    params: source.params,
+    cut,
+    withheldFrom: ({ slice }) => ask((view) => findWithheld(view, slice.asRead, common.destination)),
+    smallParentsOf: ({ slice }) => ask((view) => findSmallParents(view, slice.asRead)),
+  };
 }
 
 /** Lends the slices of one read-only snapshot of the source, cut by the suite's plan. */
@@ -163,8 +182,8 @@ export async function withSlices<T>(
     const secret = extraction.secret || randomBytes(32).toString('hex');
     const common = { ...extraction, secret, onProgress: () => {} };
     const lasting = await makeLasting(snapshot);
-    const { literals } = request;
-    return await use(slicesOf({ runner, folder, suite, snapshot: lasting, params, now, common, literals }));
+    const { cuesLost } = request;
+    return await use(slicesOf({ runner, folder, suite, snapshot: lasting, params, now, common, cuesLost }));
   } finally {
     snapshot.close();
   }
