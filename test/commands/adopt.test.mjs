@@ -270,3 +270,27 @@ test("a failure in the source's own routine names no file outside the project", 
     .prints(/[ (]cases\/s\/schema\.sql:\d+/)
     .omits(/\/cases\/s\//);
 });
+
+test('adopt keeps a refreshed view and a harmless setting, and names what it leaves out', withSource, async () => {
+  const { url } = await source(`
+    create table accounts (id int primary key, cents int);
+    create table bills (account int references accounts, cents numeric, chance float);
+    create materialized view totals as select sum(cents) * 2 as doubled from bills;
+    create materialized view idle as table accounts;
+    create procedure bill(a int) language plpgsql as $$ begin
+      perform current_setting('app.token', true);
+      insert into bills select id, cents * current_setting('app.vat')::numeric, random() from accounts where id = a;
+      refresh materialized view totals;
+    end $$;
+    insert into accounts values (7, 100);
+    do $$ begin
+      execute format('alter database %1$I set app.vat = 1.2; alter database %1$I set app.token = hush;
+        alter database %1$I set app.unread = 5', current_database());
+    end $$;`);
+  const app = project();
+  const adopted = app.cli('adopt', 's', '--from', url, '--sql', 'call bill(:account)', ...TAKE).exits(0);
+  adopted.prints('the changes to bills, and the rows of totals').prints('No change will be seen in bills.chance');
+  adopted.prints('the setting app.token').omits(/hush|app\.(vat|unread)|idle/);
+  assert.match(app.read('golden/s/first.txt'), /doubled\n240\.0\n/);
+  assert.doesNotMatch(app.read('cases/s/suite.ts'), /hush|unread/);
+});

@@ -238,3 +238,18 @@ test('a script that asks git for the top of its tree finds that of its own side'
     .exits(1)
     .prints(/- 1\n.*\+ 2/);
 });
+
+test(
+  "a change to an algorithm that stands in the suite's file is not compared, and a warning says so",
+  needsGit,
+  () => {
+    const source = `export default {\n  run() {\n    return 'rate 20';\n  },\n  timeoutMs: 20000,\n};\n`;
+    const app = commit(project({ 'cases/s/suite.ts': source, 'cases/s/a/case.json': {} }));
+    against(app.edit('cases/s/suite.ts', '20000', '30000'))
+      .exits(0)
+      .omits('warning');
+    against(app.edit('cases/s/suite.ts', 'rate 20', 'rate 21'))
+      .exits(0)
+      .prints("The suite's run differs from HEAD's");
+  },
+);

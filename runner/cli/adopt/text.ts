@@ -1,4 +1,5 @@
 import type { AdoptResult } from '../../commands/adopt/adopt.js';
+import { sectionOfView } from '../../commands/adopt/refreshed-views.js';
 import type { SuiteDraft } from '../../commands/adopt/suite-draft.js';
 import { FIRST_CASE } from '../../commands/adopt/workbench.js';
 import { ruleLine } from '../../commands/export/mask/rule-names.js';
@@ -58,16 +59,25 @@ function describeUnsettled(result: AdoptResult): string[] {
   return [...gaps, ...describeMasking(result), ...result.unsettled.flatMap((text) => text.split('\n'))];
 }
 
-function describeWarnings({ warnings, proof }: AdoptResult): string[] {
+function describeWarnings({ warnings, proof, draft }: AdoptResult): string[] {
   const unknown = proof.kind === 'unknown' ? [`Whether masking changed the outcome is not known: ${proof.why}.`] : [];
-  const all = [...warnings, ...unknown];
+  const all = [...warnings, ...warningOfOmitted(draft), ...unknown];
   return all.length === 0 ? [] : ['', ...all.flatMap((warning) => `warning: ${warning}`.split('\n'))];
 }
 
-function describeResult({ resultTables, keepsReturned, algorithm }: SuiteDraft): string {
+function describeResult({ resultTables, resultViews, keepsReturned, algorithm }: SuiteDraft): string {
   const given = algorithm.kind === 'sql' ? 'the rows returned' : 'what the command prints';
-  if (resultTables.length === 0) return given;
-  return `${keepsReturned ? `${given}, and ` : ''}the changes to ${resultTables.join(', ')}`;
+  const parts: string[] = [];
+  if (resultTables.length > 0) parts.push(`the changes to ${resultTables.join(', ')}`);
+  if (resultViews.length > 0) parts.push(`the rows of ${resultViews.map(sectionOfView).join(', ')}`);
+  if (parts.length === 0 || keepsReturned) parts.unshift(given);
+  return parts.join(', and ');
+}
+
+function warningOfOmitted({ omitted }: SuiteDraft): string[] {
+  if (omitted.length === 0) return [];
+  const cure = 'If only a part varies, seed it, or put scrub in the place of omit.';
+  return [`No change will be seen in ${omitted.join(', ')}: the suite leaves out what varies from run to run. ${cure}`];
 }
 
 function nextCommands(suite: string, paramNames: string[], isSettled: boolean): string[] {

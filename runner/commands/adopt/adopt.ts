@@ -16,7 +16,7 @@ import { growPlan } from './grow-plan.js';
 import { type AskToKeep, blessFirst, makeMaskedCase } from './make-case.js';
 import { paramsNamedIn, readSeed } from './read-seeds.js';
 import { refuseSchemaThatConnects, refuseUnfencedCommand, warningsOfClearLiterals } from './safeguards.js';
-import { readSourceSettings } from './source-settings.js';
+import { carryCustomSettings, readSourceSettings } from './source-settings.js';
 import type { Algorithm, SuiteDraft } from './suite-draft.js';
 import { checkSuiteName, Workbench } from './workbench.js';
 
@@ -68,8 +68,10 @@ function firstDraft({ algorithm, network, takes, params, schema, keep }: AdoptOp
     gaps: [],
     links: [],
     resultTables: [],
+    resultViews: [],
     keepsReturned: false,
     compare: [],
+    omitted: [],
     kept: [...new Set(keep)],
     shouldKeep: [],
   };
@@ -102,6 +104,7 @@ async function makeSuite(adoption: Adoption, { unfenced, askToKeep }: AdoptOptio
   onProgress('building the schema');
   await buildSchema(adoption);
   if (!unfenced) await refuseSchemaThatConnects(adoption);
+  await carryCustomSettings(adoption);
 
   const lastRound = await growPlan(adoption);
   Object.assign(draft, chooseResults(await runner.catalog(bench.folder), lastRound));

@@ -6,6 +6,7 @@ import { findTable, shortName } from '../../postgres/find-table.js';
 import { differingDumps } from '../../run/reference/judged-run.js';
 import { compareEntriesFor } from '../../run/reference/unsteady-warning.js';
 import { type Adoption, reloadSuite } from './adoption.js';
+import { viewsRefreshed } from './refreshed-views.js';
 import { RETURNED_SECTION } from './spell-suite.js';
 import type { SuiteDraft } from './suite-draft.js';
 
@@ -23,7 +24,10 @@ export function holdsNothing(dump: Dump): boolean {
  * The outcome is in every table that outlives the run and that the algorithm writes, also where it changed no row this
  * time. Of the run, which is on clear rows, only names of the schema are used.
  */
-export function chooseResults(catalog: Catalog, run: Execution): Pick<SuiteDraft, 'resultTables' | 'keepsReturned'> {
+export function chooseResults(
+  catalog: Catalog,
+  run: Execution,
+): Pick<SuiteDraft, 'resultTables' | 'resultViews' | 'keepsReturned'> {
   const changed = run.stages.flatMap(({ name }) => {
     const lookup = findTable(catalog, name);
     return lookup.kind === 'found' && shortName(lookup.table) === name ? [lookup.table] : [];
@@ -31,7 +35,9 @@ export function chooseResults(catalog: Catalog, run: Execution): Pick<SuiteDraft
   const written = catalog.tables.filter(({ id }) => run.touched?.written.includes(id));
   const resultTables = [...new Set([...changed, ...written])].map(shortName);
   const returnsSomething = run.results.some(({ dump }) => !isVoid(dump));
-  return { resultTables, keepsReturned: resultTables.length > 0 && returnsSomething };
+  const resultViews = viewsRefreshed(catalog, run);
+  const hasResults = resultTables.length + resultViews.length > 0;
+  return { resultTables, resultViews, keepsReturned: hasResults && returnsSomething };
 }
 
 /** Runs the masked case twice, and gives the draft `compare` options for what differs. Answers whether it did. */
@@ -50,9 +56,11 @@ export async function quietWhatVaries(adoption: Adoption, testCase: Case, first:
     draft.keepsReturned = false;
     adoption.warnings.push('What the command prints varies from run to run, so it is not part of the result.');
   }
-  draft.compare = compareEntriesFor(
+  const { entries, omitted } = compareEntriesFor(
     dropsOutput ? differing.filter(({ name }) => name !== RETURNED_SECTION) : differing,
   );
+  draft.compare = entries;
+  draft.omitted = omitted;
   await reloadSuite(adoption);
   return true;
 }

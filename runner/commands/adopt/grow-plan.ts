@@ -24,6 +24,7 @@ import { layOut } from '../export/source/layout.js';
 import { findReferences } from '../export/source/references.js';
 import type { Adoption } from './adoption.js';
 import { LinkFinder } from './propose-links.js';
+import { tapsOnViews } from './refreshed-views.js';
 import { firstThatMatters } from './try-widenings.js';
 import { findWidenings } from './widenings.js';
 import { FIRST_CASE } from './workbench.js';
@@ -39,7 +40,8 @@ async function runOn(adoption: Adoption, slice: ReadSlice, { watchTables = false
   const { parts } = await extractRows(source.snapshot, slice, { destination, limit: source.limit, onProgress() {} });
   const cells = clearCells(parts);
   const testCase = caseWithRows(blank, sortParts(parts, cells), { cells, params });
-  const execution = await runs.runUnmasked(runner, testCase, { watchTables });
+  const taps = tapsOnViews(destination.catalog);
+  const execution = await runs.runUnmasked(runner, testCase, { watchTables, suite: { taps } });
   signal.throwIfAborted();
   return execution;
 }

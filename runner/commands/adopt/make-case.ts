@@ -32,6 +32,7 @@ async function exportFirst(adoption: Adoption): Promise<Exported> {
 async function exportAndProve(adoption: Adoption): Promise<MaskedCase> {
   const { runner, runs, bench, draft, onProgress } = adoption;
   draft.compare = [];
+  draft.omitted = [];
   let exported = await exportFirst(adoption);
   onProgress('running the masked case');
   let execution = await runs.runMasked(runner, exported.testCase);

@@ -1,4 +1,6 @@
+import { findLackingSettings } from '../export/lacking-settings.js';
 import type { Snapshot } from '../export/source/snapshot.js';
+import { type Adoption, reloadSuite } from './adoption.js';
 import type { SuiteDraft } from './suite-draft.js';
 
 const SETTINGS = `
@@ -10,6 +12,8 @@ const LIKE_UTC = /^(?:Etc\/)?(?:UTC|GMT|UCT|Universal|Zulu)$|^localtime$/i;
 const USUAL_SEARCH_PATH = /^(?:"\$user", *)?public$/;
 /** `en_US.UTF-8` or `de-DE`, and not `C.UTF-8`. */
 const LANGUAGE_AND_REGION = /^([a-z]{2,3})(?:[_-]([A-Z]{2}))?(?:[.@-]|$)/;
+/** A switch or a short number. Any other value may be a secret. */
+const HARMLESS_VALUE = /^(?:on|off|true|false|-?\d{1,5}(?:\.\d{1,6})?)$/i;
 
 /** What an algorithm's answer may owe to the source's configuration. The snapshot must not have changed it. */
 export async function readSourceSettings(snapshot: Snapshot): Promise<Pick<SuiteDraft, 'settings' | 'locale'>> {
@@ -19,4 +23,14 @@ export async function readSourceSettings(snapshot: Snapshot): Promise<Pick<Suite
   if (searchPath && !USUAL_SEARCH_PATH.test(searchPath)) settings.search_path = searchPath;
   const [, ...parts] = LANGUAGE_AND_REGION.exec(collation ?? '') ?? [];
   return { settings, locale: parts.filter(Boolean).join('-') || null };
+}
+
+/** Gives the draft the source's custom settings that the code names. The export warns of those that it leaves. */
+export async function carryCustomSettings(adoption: Adoption): Promise<void> {
+  const { source, runner, bench, draft } = adoption;
+  const lacking = await findLackingSettings(source.snapshot, runner, bench.folder);
+  const harmless = lacking.filter(([, value]) => HARMLESS_VALUE.test(value));
+  if (harmless.length === 0) return;
+  Object.assign(draft.settings, Object.fromEntries(harmless));
+  await reloadSuite(adoption);
 }

@@ -3,6 +3,7 @@ import type { ChildOption, ChildRule, Taking } from '../export/evaluate-plan.js'
 import { type Addition, withAdditions } from '../export/grow/addition.js';
 import { spellAddition, spellChildRule, spellList, spellText } from '../export/grow/spell-plan.js';
 import { ruleLine } from '../export/mask/rule-names.js';
+import { sectionOfView } from './refreshed-views.js';
 import type { Algorithm, ProposedLink, SuiteDraft } from './suite-draft.js';
 
 const IDENTIFIER = /^[A-Za-z_$][\w$]*$/;
@@ -40,8 +41,9 @@ function spellWorld({ schema, algorithm, network, settings, locale }: SuiteDraft
 }
 
 /** A section's name is also a key of `compare`, so a table's is that of its stage. */
-function spellOutcome({ resultTables, keepsReturned, compare }: SuiteDraft): string[] {
+function spellOutcome({ resultTables, resultViews, keepsReturned, compare }: SuiteDraft): string[] {
   const results = resultTables.map((table) => `${spellKey(table)}: { changesTo: ${spellText(table)} },`);
+  results.push(...resultViews.map((id) => `${spellKey(sectionOfView(id))}: ${spellText(`table ${id}`)},`));
   if (keepsReturned) results.unshift(`${RETURNED_SECTION}: ({ returned }) => returned,`);
   const lines = ["stages: 'auto',", ...block('result: {', results, '},')];
   if (compare.length === 0) return lines;

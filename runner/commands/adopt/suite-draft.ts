@@ -31,10 +31,14 @@ export interface SuiteDraft {
   links: ProposedLink[];
   /** The tables whose changes are the result. */
   resultTables: string[];
+  /** The ids of the materialized views whose rows are the result too. */
+  resultViews: string[];
   /** Whether what the algorithm gives is a result beside them. */
   keepsReturned: boolean;
   /** Entries of `compare`, as source text. */
   compare: string[];
+  /** The columns that they leave out, each after its dump's name. */
+  omitted: string[];
   /** Names for `mask`: those that are kept, and those that should be, if a person agrees. */
   kept: string[];
   shouldKeep: string[];

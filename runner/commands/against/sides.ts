@@ -10,6 +10,7 @@ import { withRunner } from '../base/with-runner.js';
 import { openSeparation, type Separation } from './keep-apart.js';
 import { caseOnOtherSide, layCases, suiteOnOtherSide } from './lay-cases.js';
 import { type Against, type OtherTree, openOtherTree } from './other-tree.js';
+import { suitesWithAnotherRun } from './shared-runs.js';
 
 export type Side = 'today' | 'other';
 
@@ -20,6 +21,8 @@ export type TrialPair = Record<Side, Trial>;
 export interface Sides extends Record<Side, Runner> {
   /** As the user named it. */
   otherName: string;
+  /** The names of the suites whose own `run` the other side does not get to use. */
+  withAnotherRun: string[];
   suiteOnOtherSide(folder: SuiteFolder): SuiteFolder;
   /** Rejects with a UsageError if the other side reaches into the working tree. */
   run(side: Side, testCase: Case, variation?: Variation): Promise<Trial>;
@@ -40,7 +43,11 @@ function otherProjectOf(today: Project, tree: OtherTree, { environment }: Separa
   };
 }
 
-function sidesOf(runners: Record<Side, Runner>, otherName: string, separation: Separation): Sides {
+function sidesOf(
+  runners: Record<Side, Runner>,
+  revision: Pick<Sides, 'otherName' | 'withAnotherRun'>,
+  separation: Separation,
+): Sides {
   const { today, other } = runners;
   const inspections = new Map<string, Promise<void>>();
   const inspect = (folder: SuiteFolder) =>
@@ -59,7 +66,7 @@ function sidesOf(runners: Record<Side, Runner>, otherName: string, separation: S
   };
   return {
     ...runners,
-    otherName,
+    ...revision,
     suiteOnOtherSide: (folder) => suiteOnOtherSide(folder, today.project, other.project),
     run,
     async runBoth(testCase, variation) {
@@ -81,11 +88,12 @@ export async function withSides<T>(
   try {
     const separation = openSeparation(options.project, tree, against.name);
     const project = otherProjectOf(options.project, tree, separation);
+    const revision = { otherName: against.name, withAnotherRun: suitesWithAnotherRun(options.project, project) };
     layCases(options.project, project);
     const workers = { ...options.workers, onOpened: (_: string, path: string) => separation.opened(path) };
     return await withRunner(options, signal, (today) =>
       withRunner({ ...options, project, workers }, signal, (other) =>
-        use(sidesOf({ today, other }, against.name, separation)),
+        use(sidesOf({ today, other }, revision, separation)),
       ),
     );
   } finally {

@@ -6,6 +6,7 @@ import { inParallel } from '../../system/in-parallel.js';
 import type { Against } from '../against/other-tree.js';
 import { reportPair } from '../against/report-pair.js';
 import { settlePair } from '../against/settle-pair.js';
+import { warningOfSharedRun } from '../against/shared-runs.js';
 import { type Sides, withSides } from '../against/sides.js';
 import type { Control, ProgressEvent } from '../base/control.js';
 import type { FilesLeft } from '../export/proof/separate-runs.js';
@@ -39,7 +40,8 @@ async function compareCase(sides: Sides, { testCase, warnings, checkTables }: Co
   const today = pair.today.execution.touched;
   const other = pair.other.execution.touched;
   if (today && other) await checkTables?.({ today, other });
-  return withWarnings(await reportPair(sides, pair), warnings);
+  const ofSuite = sides.withAnotherRun.includes(testCase.suite.name) ? [warningOfSharedRun(sides.otherName)] : [];
+  return withWarnings(await reportPair(sides, pair), [...ofSuite, ...warnings]);
 }
 
 /** The reports in the subjects' order, with a gap for each that `bail` left out. */

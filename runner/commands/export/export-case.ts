@@ -8,6 +8,7 @@ import { caseFiles, type Orders, sortParts } from './case-files.js';
 import { type Extract, extract } from './extract.js';
 import { EXPORT_IN_WORKER, exportableSuite, extractionFor, openSourceFor } from './for-suite.js';
 import type { Planned } from './in-worker.js';
+import { findLackingSettings, warningOfSetting } from './lacking-settings.js';
 import type { Place } from './place-case.js';
 import type { Snapshot } from './source/snapshot.js';
 
@@ -50,6 +51,8 @@ async function readSlice(runner: Runner, request: ExportRequest, suite: Suite) {
     if (planned.kind === 'refused') throw new UsageError(planned.why);
     const extraction = await extractionFor(runner, { ...testCase, now }, request.maxRows);
     const slice = await extract(snapshot, { ...planned, ...extraction, params, onProgress });
+    const lacking = await findLackingSettings(snapshot, runner, testCase.suite);
+    slice.warnings.push(...lacking.map(warningOfSetting));
     return { slice, now };
   } finally {
     if (snapshot !== from) snapshot.close();

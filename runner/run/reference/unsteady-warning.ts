@@ -78,16 +78,18 @@ function spellOptions(dump: string, { relabel, omit, others }: Options): string 
 }
 
 /** The entries of `compare` under which these dumps of a case with a frozen clock agree, as far as any can be known. */
-export function compareEntriesFor(pairs: DumpPair[]): string[] {
+export function compareEntriesFor(pairs: DumpPair[]): { entries: string[]; omitted: string[] } {
   const cures: Cures = { compare: new Map(), now: false, unexplained: false };
   for (const pair of pairs) addCures(cures, pair.name, whatVaries(pair.one, pair.other), true);
   const entries: string[] = [];
+  const omitted: string[] = [];
   for (const [dump, { relabel, omit, others }] of cures.compare) {
     others.delete(SCRUB_TO_FILL_IN);
     const options = { relabel: [...new Set(relabel)], omit: [...new Set(omit)], others };
     if (relabel.length + omit.length + others.size > 0) entries.push(spellOptions(dump, options));
+    omitted.push(...options.omit.map((column) => `${dump}.${column}`));
   }
-  return entries;
+  return { entries, omitted };
 }
 
 function linesToAdd({ compare, now }: Cures): string[] {

@@ -14,6 +14,7 @@ import type { Exported } from '../export-case.js';
 import { type Extraction, extract } from '../extract.js';
 import { exportableSuite, extractionFor, openSourceFor } from '../for-suite.js';
 import type { Planned } from '../in-worker.js';
+import { findLackingSettings, warningOfSetting } from '../lacking-settings.js';
 import type { Snapshot } from '../source/snapshot.js';
 import { findSmallParents, findWithheld } from './find-withheld.js';
 import { type LastingSnapshot, makeLasting } from './lasting-snapshot.js';
@@ -77,6 +78,8 @@ interface Source extends Pick<SliceRequest, 'cuesLost'> {
   snapshot: LastingSnapshot;
   params: Params[];
   now: string;
+  /** Of every slice. */
+  warnings: string[];
   common: Omit<Extraction, 'takings' | 'links' | 'rules' | 'params'>;
 }
 
@@ -110,6 +113,7 @@ function slicesOf(source: Source): Slices {
 
   async function cutSlice(position: number, plan: Plan, clearParams: Params): Promise<CutSlice> {
     const slice = await read(plan, clearParams);
+    slice.warnings.push(...source.warnings);
     const cuesLost: Cue[] = [];
     const onChange = (unit: string, before: string, after: Cell) => {
       for (const cue of source.cuesLost?.(before, after) ?? []) cuesLost.push({ ...cue, name: `${unit} ${cue.name}` });
@@ -181,9 +185,10 @@ export async function withSlices<T>(
     // One key for all slices, so that a value has one pseudonym throughout.
     const secret = extraction.secret || randomBytes(32).toString('hex');
     const common = { ...extraction, secret, onProgress: () => {} };
+    const warnings = (await findLackingSettings(snapshot, runner, folder)).map(warningOfSetting);
     const lasting = await makeLasting(snapshot);
     const { cuesLost } = request;
-    return await use(slicesOf({ runner, folder, suite, snapshot: lasting, params, now, common, cuesLost }));
+    return await use(slicesOf({ runner, folder, suite, snapshot: lasting, params, now, common, cuesLost, warnings }));
   } finally {
     snapshot.close();
   }
