@@ -201,3 +201,26 @@ test('a mutant that never ends costs only itself', () => {
   assert.equal(mutantLike(mutants, 'n + 3').status, 'Killed');
   assert.equal(mutantLike(mutants, 'n <= 3').status, 'Survived');
 });
+
+test(
+  'a command with a frozen clock, or with processes that share memory, runs under mutate',
+  needs('python3', 'psql', 'bwrap'),
+  () => {
+    const shop = project({
+      'db.sql': `create function fee(n int) returns int language sql as 'select n + 2';`,
+      'job.py': `import datetime, multiprocessing, os
+multiprocessing.Lock()
+print(datetime.date.today(), flush=True)
+os.system('date +%Y; psql -Atc "select fee(1)"')`,
+      'cases/s/suite.ts': suite(
+        `schema: 'db.sql', now: '2020-03-01T12:00Z', run: { command: 'python3 job.py', clock: 'frozen' }`,
+      ),
+      'cases/s/a/case.json': {},
+      'golden/s/a.txt': '2020-03-01\n2020\n3\n',
+    });
+    shop.cli('mutate', '--min-score', '100').exits(0).omits('unsteady');
+
+    shop.write({ 'job.py': 'import os; exit(f"no tariff in process {os.getpid()}")' });
+    shop.cli('mutate').exits(2).prints('no tariff').omits('unsteady');
+  },
+);

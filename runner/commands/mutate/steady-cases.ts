@@ -50,6 +50,11 @@ function firstProblem({ faults, discrepancies, against }: CaseVerdict): string {
   return [...faults, ...differences][0]?.message ?? '';
 }
 
+/** An error's text may vary, as by a process's id, and the case is broken all the same. */
+function errs({ verdict }: JudgedRun): boolean {
+  return verdict.faults.some(({ kind }) => kind === 'exception');
+}
+
 function couldNotRun({ verdict }: JudgedRun): boolean {
   return verdict.faults.some(({ kind }) => kind === 'setup' || kind === 'timeout');
 }
@@ -72,7 +77,7 @@ async function examine(runner: Runner, testCase: Case, options: SteadinessOption
   const baseline = await baselineOf(runner, testCase, options.against);
   const first = await runAgainst(runner, testCase, { baseline: () => baseline });
   const { suite, execution } = first.trial;
-  if (first.unsteady) return { kind: 'unsteady', message: execution.warnings.at(-1) ?? '' };
+  if (first.unsteady && !errs(first)) return { kind: 'unsteady', message: execution.warnings.at(-1) ?? '' };
   if (!suite || couldNotRun(first)) return { kind: 'failing', message: firstProblem(first.verdict) };
 
   const steady = { testCase, suite, baseline, usualMs: 0 };
@@ -80,7 +85,7 @@ async function examine(runner: Runner, testCase: Case, options: SteadinessOption
   const started = performance.now();
   while (wantsAnotherRun(times.length, performance.now() - started)) {
     const again = judgeAgain(steady, await runner.execute(testCase));
-    const agrees = (passes(first) && passes(again)) || runsAgree(first, again);
+    const agrees = (passes(first) && passes(again)) || (errs(first) && errs(again)) || runsAgree(first, again);
     if (!agrees) return { kind: 'unsteady', message: unsteadyWarning(first.trial, again.trial) };
     times.push(again.trial.execution.runMs);
   }

@@ -107,7 +107,9 @@ function waysToTheCause({ suite }: Trial): string {
 }
 
 function warningOfEndings(one: Trial, other: Trial): string {
-  const endings = `one run ${describeEnding(one)}, and another ${describeEnding(other)}`;
+  const [first, second] = [describeEnding(one), describeEnding(other)];
+  const endings =
+    first === second ? `two runs ${first}, with other details` : `one run ${first}, and another ${second}`;
   return `This case is unsteady: ${endings}. ${waysToTheCause(one)}`;
 }
 

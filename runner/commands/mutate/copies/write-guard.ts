@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import type { Environment } from '../../../model/project.js';
 import { BUBBLEWRAP } from '../../../run/fence/bubblewrap.js';
 import type { ProgramLaunch } from '../../../run/lane/lane-copy.js';
+import { entriesOrNone } from '../../../system/entries-or-none.js';
 import { programOnPath } from '../../../system/find-program.js';
 import { scratchDir } from '../../../system/scratch-dir.js';
 
@@ -13,12 +14,22 @@ export type WriteGuard =
   | { kind: 'none'; reason: string };
 
 const WRITES_BOTH = 'echo > "$1"; echo > "$2"';
-/** A new /dev would hide /dev/shm, where goldstage's own folders may be. */
-const READ_ONLY_MACHINE = ['--ro-bind', '/', '/', '--dev', '/dev', '--ro-bind-try', '/dev/shm', '/dev/shm'];
+const SHARED_MEMORY = '/dev/shm';
+const READ_ONLY_MACHINE = ['--ro-bind', '/', '/', '--dev', '/dev'];
+
+/**
+ * The new /dev has a /dev/shm of its own, in which libfaketime and Python's processes make their locks. It must still
+ * show the folders of the real one, since goldstage's own may be there.
+ */
+function sharedMemory(): string[] {
+  const folders = entriesOrNone(SHARED_MEMORY).filter((entry) => entry.isDirectory());
+  const paths = folders.map(({ name }) => join(SHARED_MEMORY, name));
+  return ['--unsetenv', 'FAKETIME_SHARED', ...paths.flatMap((path) => ['--ro-bind-try', path, path])];
+}
 
 function readOnlyBut(bubblewrap: string, words: string[], writable: string[]): string[] {
   const binds = writable.flatMap((folder) => ['--bind', folder, folder]);
-  return [bubblewrap, '--die-with-parent', ...READ_ONLY_MACHINE, ...binds, '--', ...words];
+  return [bubblewrap, '--die-with-parent', ...READ_ONLY_MACHINE, ...sharedMemory(), ...binds, '--', ...words];
 }
 
 /** Has a shell write to two folders, of which one is allowed. Null if only that write arrives. */
