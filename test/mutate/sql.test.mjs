@@ -132,6 +132,10 @@ describe('routines, views and scripts', () => {
     shop.edit('db/2.sql', 'n >= 100', 'n  >= 100').edit('steps.sql', 'cost > 60', 'cost  > 60');
     const changed = mutantsOf(shop.run('mutate', '--since', 'HEAD', '--file', 'db').exits(0).report);
     assert.deepEqual([...new Set(changed.map(({ file, line }) => `${file}:${line}`))], ['db/2.sql:10']);
+    shop.edit('db/1.sql', '1 + 1', '1 + 2');
+    shop
+      .cli('mutate', '--since', 'HEAD', '--file', 'db/1.sql')
+      .prints(/No case reaches this changed code.*: unused[^,]*$/m);
     shop.cli('mutate', '--since', 'nowhere').exits(3).prints('git knows no such revision');
   });
 });

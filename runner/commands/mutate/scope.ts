@@ -20,6 +20,8 @@ export interface MutantScope {
   /** False if none in this file is, so that it need not be searched. */
   hasFile(name: string): boolean;
   has(mutant: Mutant): boolean;
+  /** Whether any of these lines is wanted. Absent unless only changed lines are. */
+  hasChangedLines?(file: string, first: number, last: number): boolean;
 }
 
 export const EVERY_MUTANT: MutantScope = { hasFile: () => true, has: () => true };
@@ -44,12 +46,10 @@ function fileMatcher({ codeRoot }: Project, { files, cwd }: ScopeOptions): (name
 export function scopeOf(project: Project, options: ScopeOptions): MutantScope {
   const isNamed = fileMatcher(project, options);
   const hasChanged = options.since === undefined ? () => true : changedLinesSince(project, options.since);
+  const hasLines = (name: string, first: number, last: number) => isNamed(name) && hasChanged(name, first, last);
   return {
-    hasFile: (name) => isNamed(name) && hasChanged(name, 1, Number.POSITIVE_INFINITY),
-    has({ file, start, end }) {
-      const first = positionIn(file, start).line;
-      const last = positionIn(file, end).line;
-      return isNamed(file.name) && hasChanged(file.name, first, last);
-    },
+    hasFile: (name) => hasLines(name, 1, Number.POSITIVE_INFINITY),
+    has: ({ file, start, end }) => hasLines(file.name, positionIn(file, start).line, positionIn(file, end).line),
+    hasChangedLines: options.since === undefined ? undefined : hasLines,
   };
 }

@@ -6,12 +6,13 @@ import type { SteadyCase } from '../steady-cases.js';
 import { exposureTo } from './expose.js';
 import { type MarkedObject, markObjects } from './marks.js';
 import { ProjectTexts } from './project-texts.js';
-import { schemaMutants } from './schema-mutants.js';
+import { isReached, schemaMutants } from './schema-mutants.js';
 import { readMaterializedViewNames, readSchemaObjects } from './schema-objects.js';
 import { scriptMutants } from './script-mutants.js';
 import { sentMutants } from './sent-mutants.js';
 import type { SqlMutant, SuiteSearch } from './sql-mutant.js';
 import { type CaseTrace, traceCases } from './trace-cases.js';
+import { UnreachedChanges } from './unreached-changes.js';
 
 /** Their queries cannot be replaced without building the schema again. */
 function warnOfMaterializedViews(
@@ -21,14 +22,18 @@ function warnOfMaterializedViews(
   traces: CaseTrace[],
 ): void {
   if (names.length === 0) return;
-  const reached = marked.filter(({ marks }) => traces.some((trace) => marks.some((mark) => trace.marks?.has(mark))));
+  const reached = marked.filter((each) => isReached(each, traces));
   const code = [...reached.map(({ found }) => found.code), ...traces.flatMap(({ sent }) => [...sent])];
   const mentioned = new Set(code.flatMap((sql) => scan(sql).filter(isIdentifier)).map(({ text }) => text));
   const used = names.filter((name) => mentioned.has(name));
   if (used.length > 0) warn(`The queries of materialized views are not mutated: ${used.join(', ')}.`);
 }
 
-async function mutantsOfSuite(search: SuiteSearch, cases: SteadyCase[]): Promise<PlantableMutant[]> {
+async function mutantsOfSuite(
+  search: SuiteSearch,
+  cases: SteadyCase[],
+  unreached: UnreachedChanges,
+): Promise<PlantableMutant[]> {
   const { runner, folder, scope } = search;
   const schema = await runner.withDatabase(folder, {}, async (session) => ({
     marked: markObjects(await readSchemaObjects(session)),
@@ -36,6 +41,7 @@ async function mutantsOfSuite(search: SuiteSearch, cases: SteadyCase[]): Promise
   }));
   const { traces, variation } = await traceCases(search, cases, schema.marked);
   warnOfMaterializedViews(search, schema.materialized, schema.marked, traces);
+  await unreached.note(search, schema.marked, traces);
 
   const found = [
     ...(await schemaMutants(search, schema.marked, traces)),
@@ -56,11 +62,13 @@ async function mutantsOfSuite(search: SuiteSearch, cases: SteadyCase[]): Promise
 export async function findSqlMutants({ cases, ...search }: MutantSearch): Promise<PlantableMutant[]> {
   const texts = new ProjectTexts(search.runner.project.codeRoot);
   const withSchema = cases.filter(({ suite }) => suite.schema !== null);
+  const unreached = new UnreachedChanges();
   const bySuite: PlantableMutant[][] = [];
   for (const own of groupBy(withSchema, ({ testCase }) => testCase.suite.name).values()) {
     const { testCase, suite } = own[0] as SteadyCase;
-    bySuite.push(await mutantsOfSuite({ ...search, folder: testCase.suite, suite, texts }, own));
+    bySuite.push(await mutantsOfSuite({ ...search, folder: testCase.suite, suite, texts }, own, unreached));
   }
+  for (const warning of unreached.warnings()) search.warn(warning);
   return Array.from(groupBy(bySuite.flat(), ({ mutant }) => mutantKey(mutant)).values(), (twins) => ({
     mutant: (twins[0] as PlantableMutant).mutant,
     exposures: twins.flatMap(({ exposures }) => exposures),

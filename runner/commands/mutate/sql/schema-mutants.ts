@@ -25,6 +25,10 @@ function reaches({ marks }: CaseTrace, mark: number | undefined): boolean {
   return marks === null || (mark !== undefined && marks.has(mark));
 }
 
+export function isReached({ marks }: MarkedObject, traces: CaseTrace[]): boolean {
+  return marks.some((mark) => traces.some((trace) => reaches(trace, mark)));
+}
+
 /** The file's code has the same statements as the marked code, though the clock may be spelt otherwise. */
 function changesOf({ found, marks }: MarkedObject, code: string): MarkedChange[] {
   const tokens = scan(code);
@@ -61,7 +65,7 @@ export async function schemaMutants(
   marked: MarkedObject[],
   traces: CaseTrace[],
 ): Promise<SqlMutant[]> {
-  const reached = marked.filter(({ marks }) => marks.some((mark) => traces.some((trace) => reaches(trace, mark))));
+  const reached = marked.filter((each) => isReached(each, traces));
   if (reached.length === 0) return [];
   const written = await readWrittenSchema(search);
   const objects = marked.map(({ found }) => found);
