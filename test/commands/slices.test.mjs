@@ -155,6 +155,25 @@ test("a change that reads a parent's row which no slice refers to is no pass", n
     .prints(/all rows of products\. .*: take\('products'\);$/m);
 });
 
+test("every slice has the rows that a side's schema seeds once, as that side has them", needsServer, async () => {
+  const seeded = `create table rates (id int primary key, factor int); insert into rates values (1, 2);
+    create table fees (id uuid primary key default gen_random_uuid(), amount int); insert into fees (amount) values (5);
+    create table bonuses (amount int, at timestamptz default now()); insert into bonuses values (300);`;
+  const { url } = await production(`${TABLES}${seeded} insert into customers values (1), (2);`);
+  const { app, old, compare } = await shop('');
+  const schema = `${TABLES}${seeded} create function total(who int) returns bigint language sql as $$
+    select (select factor from rates) * (select sum(amount) from fees) + (select sum(amount) from bonuses) $$;`;
+  writeFileSync(`${old}/db.sql`, schema);
+  app.write({ 'db.sql': schema.replace('(1, 2)', '(1, 3)') });
+  app.edit(
+    'cases/s/suite.ts',
+    `take('customers',`,
+    `['rates', 'fees', 'bonuses'].map((all) => take(all)) && take('customers',`,
+  );
+  const outcome = compare('--from', url).exits(1);
+  for (const id of ['s/1', 's/2']) assert.match(outcome.message(id), /310.*315/s);
+});
+
 const DISCOUNTS = 'create table discounts (customer int references customers, amount int);';
 
 test(

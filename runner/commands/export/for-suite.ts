@@ -8,7 +8,7 @@ import { UsageError } from '../../system/errors.js';
 import { remember } from '../../system/remember.js';
 import type { CaseDestination, Extraction } from './extract.js';
 import { type ListBounds, readListBounds } from './mask/listed-values.js';
-import { readSupplied } from './read-supplied.js';
+import { readSupplied, suppliedFor } from './read-supplied.js';
 import { openSnapshot, type Snapshot } from './source/snapshot.js';
 
 /** The module whose functions are called in the suite's worker. */
@@ -51,10 +51,11 @@ export async function destinationFor(runner: Runner, testCase: Case): Promise<Ca
   const folder = testCase.suite;
   const suite = await runner.suite(folder);
   const suiteFixtures = listFixtureFolder(runner.project.casesRoot, join(folder.dir, 'fixtures'));
+  const suppliedRows = askedOnce((tables) => readSupplied(runner, testCase, suiteFixtures, tables));
   return {
     catalog: await runner.catalog(folder),
     checksForeignKeys: suite.foreignKeys === 'check',
-    supplied: askedOnce((tables) => readSupplied(runner, testCase, suiteFixtures, tables)),
+    supplied: async (tables) => suppliedFor(tables, await suppliedRows(tables)),
     listBounds: askedOnce((tables) => listBoundsOf(runner, folder, tables)),
   };
 }

@@ -1,37 +1,11 @@
 import type { Column, Table } from '../../postgres/catalog.js';
 import { shortName } from '../../postgres/find-table.js';
-import { remember } from '../../system/remember.js';
-import { type Cells, cellsOfRow, keyAt, keyOfRow, loadable, removeRows, type SlicePart } from './slice.js';
+import { matchByKeys, matchByValues } from './match-supplied.js';
+import { type Cells, cellsOfRow, keyAt, loadable, removeRows, type SlicePart } from './slice.js';
 import type { SourceReference } from './source/references.js';
 
 /** The rows that the schema and the suite's own fixtures put into every case. */
 export type Supplied = Map<Table, Cells>;
-
-/** A natural key comes before the primary one: a seeded row's id is often another in production. */
-function identities(table: Table): Column[][] {
-  const keys = table.uniqueKeys.map((names) => table.columns.filter(({ name }) => names.includes(name)));
-  const whole = keys.filter((columns, at) => columns.length === table.uniqueKeys[at]?.length);
-  return table.primaryKey ? [...whole.slice(1), ...whole.slice(0, 1)] : whole;
-}
-
-/** A row of the slice → the supplied row that it is. Without a key, each supplied row stands for one equal row. */
-function match(part: SlicePart, supplied: Cells): Map<number, number> {
-  const matches = new Map<number, number>();
-  const keys = identities(part.table);
-  for (const columns of keys.length > 0 ? keys : [loadable(part.table)]) {
-    const identify = (cells: Cells, row: number) =>
-      keys.length > 0 ? keyOfRow(cellsOfRow(cells, columns, row)) : JSON.stringify(cellsOfRow(cells, columns, row));
-    const rows = new Map<string | null, number[]>();
-    for (const row of [...supplied.values()][0]?.keys() ?? [])
-      remember(rows, identify(supplied, row), () => []).push(row);
-    rows.delete(null);
-    for (let row = 0; row < part.size; row++) {
-      const same = matches.has(row) ? undefined : rows.get(identify(part.cells, row))?.pop();
-      if (same !== undefined) matches.set(row, same);
-    }
-  }
-  return matches;
-}
 
 /** Points the rows that referred to a left-out row at the supplied one. */
 function redirect(
@@ -65,17 +39,27 @@ function differences(part: SlicePart, supplied: Cells, matches: Map<number, numb
   ];
 }
 
+function warningOfTwins({ table }: SlicePart): string {
+  return `The case has rows of ${shortName(table)} twice, since the suite supplies them under random ids. Give the seeded rows the source's ids.`;
+}
+
 /** Takes out of the slice what every case has already. Answers with warnings. */
 export function leaveOutSupplied(parts: SlicePart[], supplied: Supplied, references: SourceReference[]): string[] {
   return parts.flatMap((part) => {
     const cells = supplied.get(part.table);
     if (!cells) return [];
-    const matches = match(part, cells);
-    const warnings = differences(part, cells, matches);
-    for (const reference of references.filter(({ parent }) => parent.home === part.table)) {
+    const referring = references.flatMap((reference) => {
       const children = parts.find(({ table }) => table === reference.child.home);
-      if (children) redirect(reference, children, part, cells, matches);
-    }
+      return reference.parent.home === part.table && children ? [{ reference, children }] : [];
+    });
+    const byKeys = matchByKeys(part, cells);
+    const byValues = matchByValues(byKeys, part, cells);
+    // A row that was pointed at a random id would lose its parent with the schema's next build.
+    const isReferredTo = part.table.uniqueKeys.length > 0 && referring.some(({ children }) => children.size > 0);
+    const matches = isReferredTo ? byKeys : byValues;
+    const warnings = differences(part, cells, byKeys);
+    if (matches.size < byValues.size) warnings.push(warningOfTwins(part));
+    for (const { reference, children } of referring) redirect(reference, children, part, cells, matches);
     part.supplied = matches.size;
     removeRows(part, new Set(matches.keys()));
     return warnings;

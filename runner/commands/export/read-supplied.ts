@@ -1,4 +1,5 @@
 import type { Fixture } from '../../fixtures/fixture.js';
+import type { Cell } from '../../model/dump.js';
 import type { Case, Suite } from '../../model/suite.js';
 import type { Table } from '../../postgres/catalog.js';
 import { caseInMemory } from '../../run/case-in-memory.js';
@@ -24,13 +25,16 @@ function selectAll({ id, columns, partitioned }: Table): string {
   return `select ${columns.map(({ name }) => quoteName(name)).join(', ')} from ${partitioned ? '' : 'only '}${id}`;
 }
 
+/** By the table's id, in the order of its columns. */
+export type SuppliedRows = Map<string, Cell[][]>;
+
 /** Runs a case that has only the suite's fixtures, and whose results are these tables. */
 export async function readSupplied(
   runner: Runner,
   testCase: Case,
   fixtures: Fixture[],
   tables: Table[],
-): Promise<Supplied> {
+): Promise<SuppliedRows> {
   const asked = tables.filter(({ mayHoldRows }) => mayHoldRows || fixtures.length > 0);
   if (asked.length === 0) return new Map();
   const results = asked.map((table, at) => ({ name: `table ${at}`, sql: selectAll(table) }));
@@ -42,9 +46,18 @@ export async function readSupplied(
     asked.flatMap((table, at) => {
       const dump = execution.results[at]?.dump;
       if (dump?.kind !== 'table' || dump.rows.length === 0) return [];
-      return [
-        [table, new Map(table.columns.map((column, index) => [column, dump.rows.map((row) => row[index] ?? null)]))],
-      ];
+      return [[table.id, dump.rows]];
     }),
   );
+}
+
+/** Each slice has its own objects for the same tables and columns. */
+export function suppliedFor(tables: Table[], rowsById: SuppliedRows): Supplied {
+  const supplied: Supplied = new Map();
+  for (const table of tables) {
+    const rows = rowsById.get(table.id);
+    if (!rows) continue;
+    supplied.set(table, new Map(table.columns.map((column, index) => [column, rows.map((row) => row[index] ?? null)])));
+  }
+  return supplied;
 }
