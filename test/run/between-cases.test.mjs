@@ -62,6 +62,23 @@ test('a query that is not awaited, a timer and an open transaction stay in their
     );
 });
 
+test('a pool of postgres.js, whose sockets read into a buffer of their own, serves case after case', () => {
+  const shop = project(
+    {
+      'schema.sql': 'create table t (n int primary key)',
+      'cases/s/suite.ts': suite(
+        `schema: 'schema.sql', async run() { await sql\`insert into t values (1)\`; }, result: { t: 'table t' }`,
+        `import postgres from 'postgres'; const sql = postgres(process.env.DATABASE_URL);`,
+      ),
+      'cases/s/a/case.json': {},
+      'cases/s/b/case.json': {},
+    },
+    { packages: ['postgres'] },
+  );
+  shop.run('--update', '--jobs', '1').exits(0).omits('warning');
+  assert.deepEqual(Object.values(shop.files('golden')), Array(2).fill('## t\nn\n1\n'));
+});
+
 test('modules keep their state, unless the suite has freshProcess or clears it in setup', () => {
   const counting = (keys) => afterRunning(`run: () => ++calls, ${keys}`, 'let calls = 0;');
   const kept = counting("isolation: 'transaction'");
