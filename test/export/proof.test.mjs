@@ -57,6 +57,25 @@ test('a changed verdict counts, though no number changes', needsServer, async ()
   assert.deepEqual(advice((await exporting(`run: { sql: "${verdict}" }`)).exits(1)), ["'parcel.zone': 'keep'"]);
 });
 
+test('so it does among many pseudonyms, inside a text, and in one letter', needsServer, async () => {
+  const crowd = `insert into sender select initcap(translate(md5(n::text), '0123456789', 'ghlmnorstu')), 0 from generate_series(1, 300) n;`;
+  const { url } = await production(SCHEMA + ROWS + crowd);
+  const verdicts = [
+    "case zone when 'EU' then 'accepted' else 'rejected' end",
+    "sender || case zone when 'EU' then ' is a fan' else '' end",
+  ];
+  for (const verdict of verdicts) {
+    const outcome = await exporting(`run: { sql: "select ${verdict} from parcel where id = 1" }`, '--from', url);
+    assert.deepEqual(advice(outcome.exits(1)), ["'parcel.zone': 'keep'"]);
+  }
+  const flag = await exporting(
+    `run: { sql: "select case zone when 'EU' then 'Y' else 'N' end from parcel where id = 1" }`,
+  );
+  assert.deepEqual(advice(flag.exits(1)), ["'parcel.zone': 'keep'"]);
+  const cuts = 'select name, left(name, 1), left(name, 2), substr(name, 3, 3), right(name, 4) from sender';
+  (await exporting(`run: { sql: "${cuts}" }`, '--from', url)).exits(0);
+});
+
 test('an algorithm that varies by itself is not blamed on masking', needsServer, async () => {
   const outcome = await exporting(`run: { sql: 'select sender, random(), clock_timestamp() from parcel' }`);
   outcome.exits(0).prints('varies from run to run');

@@ -2,29 +2,18 @@
 
 import type { SuiteFolder } from '../../model/suite.js';
 import type { Runner } from '../../run/runner-contract.js';
-import { readSchema } from '../../schema/read-schema.js';
 import { quoteText } from '../../sql/quote.js';
-import { textOfSmallFile } from '../../system/small-file.js';
-import { codeOfProject } from './proof/spelt-texts.js';
+import { codeOfSuite } from './proof/spelt-texts.js';
 import type { Snapshot } from './source/snapshot.js';
 
 /** Its value may be a secret. */
 export type CustomSetting = [name: string, value: string];
-
-const LARGEST_SCHEMA_FILE = 2 ** 26;
 
 const STORED_CUSTOM_SETTINGS = `
   select distinct name, current_setting(name, true)
   from pg_catalog.pg_db_role_setting, unnest(setconfig) setting, split_part(setting, '=', 1) name
   where name like '%.%' and current_setting(name, true) <> '' and name not in (select s.name from pg_catalog.pg_settings s)
   order by name`;
-
-async function codeOfSuite(runner: Runner, folder: SuiteFolder): Promise<string[]> {
-  const { schema, run } = await runner.suite(folder);
-  const files = schema ? (await readSchema(runner.project.codeRoot, schema)).files : [];
-  const schemaTexts = files.map((file) => textOfSmallFile(file, LARGEST_SCHEMA_FILE));
-  return [JSON.stringify(run), ...schemaTexts, ...codeOfProject(runner.project)];
-}
 
 /** The source's custom settings that the code names, and that a case of the suite would not have. */
 export async function findLackingSettings(
@@ -34,7 +23,7 @@ export async function findLackingSettings(
 ): Promise<CustomSetting[]> {
   const stored = ((await snapshot.attempt(STORED_CUSTOM_SETTINGS, [])) ?? []) as CustomSetting[];
   if (stored.length === 0) return [];
-  const code = (await codeOfSuite(runner, folder)).join('\n').toLowerCase();
+  const code = (await codeOfSuite(runner.project, await runner.suite(folder))).join('\n').toLowerCase();
   const named = stored.filter(([name]) => code.includes(name.toLowerCase()));
   if (named.length === 0) return [];
 

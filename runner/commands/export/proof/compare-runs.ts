@@ -2,7 +2,7 @@ import { cellsAgree } from '../../../dumps/tolerance.js';
 import type { Cell } from '../../../model/dump.js';
 import { sumOf } from '../../../system/sum-of.js';
 import { count, type Measure, type Observation } from './observe.js';
-import { bare, type Vocabulary } from './vocabulary.js';
+import { bare, lettersOf, type Vocabulary } from './vocabulary.js';
 
 type Counts = Map<Cell, number>;
 
@@ -11,6 +11,8 @@ const UNPAIRED = 'which stages, columns or keys there are';
 const NOTHING: Measure = { kind: 'values', counts: new Map() };
 const SEPARATORS = /[\s,;:|"'()[\]{}=]+/;
 const FIGURE = /^(\d{4}-\d\d-\d\d)(?:T\d\d)?\.?$|^\p{Sc}?(-?\d+(?:\.\d+)?(?:e[+-]?\d+)?)[%.\p{Sc}]?$|^(true|false)$/u;
+/** A shorter word may be spelt out somewhere by chance. */
+const SHORTEST_ALONE = 3;
 const LABEL = /^\p{L}[\p{L} _-]+$/u;
 /** Floats that are added up in another order differ in their last digits. */
 const ROUNDING = { digits: /\.\d{10}|e/, tolerance: { relative: 1e-9 } };
@@ -71,6 +73,32 @@ function labelsDiffer(clear: Measure, masked: Measure, vocabulary: Vocabulary): 
   });
 }
 
+function wordCounts({ counts }: Measure): Map<string, number> {
+  const words = new Map<string, number>();
+  for (const [cell, times] of counts) for (const word of lettersOf(cell)) count(words, word, times);
+  return words;
+}
+
+/**
+ * Whether the runs differ only in words that the code or the rows spell out. Among many pseudonyms any word has an echo,
+ * but what is cut from them is seldom such a word on both sides.
+ */
+function ownWordsDiffer(clear: Measure, masked: Measure, vocabulary: Vocabulary): boolean {
+  if (vocabulary.madeNulls) return false;
+  const [ofClear, ofMasked] = [wordCounts(clear), wordCounts(masked)];
+  const lost = [...surplus(ofClear, ofMasked).keys()].filter((word) => !vocabulary.isOfChangedValue(word, 'clear'));
+  const gained = [...surplus(ofMasked, ofClear).keys()].filter((word) => !vocabulary.isOfChangedValue(word, 'masked'));
+  const differing = [...lost, ...gained];
+  if (differing.length === 0 || !differing.every(vocabulary.isSpeltOut)) return false;
+  if (differing.some((word) => word.length >= SHORTEST_ALONE)) return true;
+  // Short ones may be initials, whose other side has been taken for a whole word of a value.
+  return (
+    lost.length > 0 &&
+    gained.length > 0 &&
+    !lost.some((from) => gained.some((to) => vocabulary.changedInitial(from.charAt(0), to.charAt(0))))
+  );
+}
+
 function pool(own: Observation, other: Observation): Measure {
   const pooled: Measure = { kind: 'values', counts: new Map() };
   for (const [name, { counts }] of own)
@@ -97,7 +125,7 @@ export function unsteadyMeasures(a: Observation, b: Observation): string[] {
 export function changedMeasures(clear: Observation, masked: Observation, vocabulary: () => Vocabulary): string[] {
   const changed = unequalPairs(clear, masked).filter(([, before, after]) => {
     if (after.kind === 'exact' || (after.kind === 'rows' && total(before) !== total(after))) return true;
-    return factsDiffer(before, after, vocabulary()) || labelsDiffer(before, after, vocabulary());
+    return [factsDiffer, labelsDiffer, ownWordsDiffer].some((differ) => differ(before, after, vocabulary()));
   });
   return changed.map(([name]) => name);
 }

@@ -8,6 +8,12 @@ export interface Vocabulary {
   explains(figure: string, side: 'clear' | 'masked', others: ReadonlySet<string>): boolean;
   /** Whether a word could have been cut from a pseudonym. */
   echoes(word: string): boolean;
+  /** Whether a word stands whole in a value that masking changed, before or after. */
+  isOfChangedValue(word: string, side: 'clear' | 'masked'): boolean;
+  /** Whether masking changed a word with the first initial into one with the second. */
+  changedInitial(from: string, to: string): boolean;
+  /** Whether the code spells a word out, or the case's rows hold it. */
+  isSpeltOut(word: string): boolean;
   madeNulls: boolean;
 }
 
@@ -17,12 +23,18 @@ const ANYTHING = '*';
 /** As it would read after a cast to a number. */
 export const bare = (figure: string) => figure.replace(/^-?0*(?=\d+(?:\.|$))|(?<=\.\d*)0+$/g, '').replace(/\.$/, '');
 
+export function lettersOf(text: Cell): string[] {
+  return text?.match(/\p{L}+/gu) ?? [];
+}
+
 function pieces(word: string): string[] {
   const triples = Array.from({ length: Math.max(0, word.length - 2) }, (_, at) => word.slice(at, at + 3));
   return [`^${word.slice(0, 2)}`, ...triples];
 }
 
-export function createVocabulary(): Vocabulary {
+export function createVocabulary(isSpeltOut: Vocabulary['isSpeltOut']): Vocabulary {
+  const words = { clear: new Set<string>(), masked: new Set<string>() };
+  const initials = new Set<string>();
   const partners = { clear: new Map<string, string[]>(), masked: new Map<string, string[]>() };
   const fragments = new Set<string>();
   const pair = (side: 'clear' | 'masked', figures: string[], others: string[]) => {
@@ -40,11 +52,19 @@ export function createVocabulary(): Vocabulary {
       const [clear = [], masked = []] = [before, after].map((text) => text?.match(FIGURES)?.map(bare) ?? []);
       pair('clear', clear, masked);
       pair('masked', masked, clear);
-      for (const word of after?.toLowerCase().match(/\p{L}+/gu) ?? [])
+      const [clearWords = [], maskedWords = []] = [before, after].map((text) => lettersOf(text?.toLowerCase() ?? null));
+      for (const word of clearWords) words.clear.add(word);
+      for (const [at, word] of maskedWords.entries()) {
+        words.masked.add(word);
+        initials.add(`${clearWords[at]?.[0]}${word[0]}`);
         for (const piece of pieces(word)) fragments.add(piece);
+      }
     },
     explains: (figure, side, others) =>
       partners[side].get(bare(figure))?.some((partner) => partner === ANYTHING || others.has(partner)) ?? false,
+    isSpeltOut,
+    isOfChangedValue: (word, side) => words[side].has(word.toLowerCase()),
+    changedInitial: (from, to) => initials.has(`${from}${to}`.toLowerCase()),
     echoes(word) {
       const lower = word.toLowerCase();
       return [lower, [...lower].reverse().join('')].flatMap(pieces).some((piece) => fragments.has(piece));
