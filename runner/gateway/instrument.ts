@@ -1,4 +1,3 @@
-import type { Tap } from '../model/suite.js';
 import { withoutWrappers } from '../postgres/call-frames.js';
 import { restoreClock } from '../postgres/clock.js';
 import { applyEdits } from '../sql/edits.js';
@@ -15,7 +14,12 @@ import { ClockLayer, restoringPositions } from './instrument/clock-layer.js';
 import { PortalTexts } from './instrument/portal-texts.js';
 import { type TappedStatement, tapQuery, tapStatements } from './instrument/statement-taps.js';
 
-export type StatementTap = Tap & { on: 'statement' };
+/** SQL of goldstage's own that runs beside each statement that matches. It must return no rows. */
+export interface StatementTap {
+  pattern: RegExp;
+  when: 'before' | 'after';
+  call: string;
+}
 
 /** A client's session, as one who needs it for statements of goldstage's own sees it. */
 export interface FollowedClient {

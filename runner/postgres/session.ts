@@ -53,6 +53,8 @@ const EXTENDED_STEPS = new Set<string>([
  */
 export class Session implements Channel {
   readonly parameters: Map<string, string>;
+  /** Unlike `superuser`, it stays while the session acts as another role. */
+  readonly loggedInAsSuperuser: boolean;
   /** Counts changes of `parameters`. */
   parameterVersion = 0;
   /** The `TransactionStatus` of the last ReadyForQuery. */
@@ -75,6 +77,7 @@ export class Session implements Channel {
 
   constructor(private readonly link: ServerLink) {
     this.parameters = link.parameters;
+    this.loggedInAsSuperuser = this.superuser;
     const framer = new Framer((message) => this.receive(message));
     link.stream.on('data', (chunk: Buffer) => {
       try {

@@ -40,7 +40,7 @@ export class OwnSandbox implements Sandbox {
   private readonly database: OwnDatabase;
   private readonly sessions = new Set<Session>();
   private testCase: SandboxCase | undefined;
-  private superuser = false;
+  superuser = false;
   /** The session that loaded the fixtures, kept to save the first observer a connection. */
   private spareSession: Session | undefined;
 

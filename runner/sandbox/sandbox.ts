@@ -31,6 +31,8 @@ export interface Sandbox extends Destination {
   armTaps(): void;
   /** Whether the case, in a transaction on a user's server, may have written what belongs to that whole server. */
   changedServer(): Promise<boolean>;
+  /** Whether goldstage is one on this server. Known once the case's rows are loaded. */
+  readonly superuser: boolean;
   /** Makes it ready for another case, in the background. False if it cannot be. */
   end(): Promise<boolean>;
   drop(): Promise<void>;

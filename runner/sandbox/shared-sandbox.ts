@@ -105,7 +105,7 @@ export class SharedSandbox implements Sandbox {
   }
 
   connect(login: Login): Promise<Backend> {
-    const { superuser } = this.shared.session;
+    const { superuser } = this;
     const settings = loginSettings(login, { defaults: this.settings.clients, role: this.suite.role, superuser });
     return this.shared.connect({ ...login, settings });
   }
@@ -122,6 +122,10 @@ export class SharedSandbox implements Sandbox {
     if (this.shared.holder) return;
     this.shared.injector.run(ARM_TAPS);
     if (!this.imitate) void this.shared.injector.sync();
+  }
+
+  get superuser(): boolean {
+    return this.shared.session.loggedInAsSuperuser;
   }
 
   async changedServer(): Promise<boolean> {

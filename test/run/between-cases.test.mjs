@@ -100,6 +100,33 @@ test("the suite's role binds the algorithm, and not the results", () => {
   assert.match(outcome.message('s/writes'), /permission denied.*42501/);
 });
 
+test("each connection is the suite's role, also after a pool has reset it", () => {
+  const resets = [
+    'select',
+    'discard all',
+    'reset session authorization',
+    'select; set session authorization default; set role none',
+  ];
+  for (const isolation of ['transaction', 'database']) {
+    const { goldens } = afterRunning(
+      `role: 'clerk', isolation: '${isolation}', async run({ db }) {
+        const seen = new Set();
+        for (const reset of ${JSON.stringify(resets)}) {
+          const client = new db.Client();
+          await client.connect();
+          await client.query(reset);
+          seen.add((await client.query("select session_user || ' ' || current_user as who")).rows[0].who);
+          await client.end();
+        }
+        return [...seen].join();
+      }`,
+      '',
+      { a: {} },
+    );
+    assert.deepEqual(goldens, ['clerk clerk\n'], isolation);
+  }
+});
+
 test('one row updated thousands of times moves to a database of its own', {
   skip: embedded && 'needs postgres',
 }, () => {

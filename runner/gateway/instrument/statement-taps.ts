@@ -1,5 +1,6 @@
+import type { Tap } from '../../model/suite.js';
 import type { Edit } from '../../sql/edits.js';
-import { quoteText } from '../../sql/quote.js';
+import { quoteName, quoteText } from '../../sql/quote.js';
 import { splitStatements } from '../../sql/split.js';
 import { rememberByText } from '../../system/remember.js';
 import type { StatementTap } from '../instrument.js';
@@ -25,9 +26,20 @@ export interface QueryTaps {
 
 const spansOf = rememberByText((sql) => splitStatements(sql).map(({ start, end }) => ({ start, end })));
 
+const RESETS_LOGIN =
+  /^(?:discard\s+all|reset\s+session[\s_]+authorization|set\s+(?:session\s+)?session[\s_]+authorization\s+(?:to\s+|=\s*)?default)\b/i;
+
+export function tapForStage({ pattern, when, stage, query }: Tap & { on: 'statement' }): StatementTap {
+  return { pattern, when, call: `call _goldstage.tap(${quoteText(stage)}, ${quoteText(query)})` };
+}
+
+/** A client only seems to have logged in as the suite's role, so a pool's reset would make it goldstage's own user. */
+export function tapForLogin(role: string): StatementTap {
+  return { pattern: RESETS_LOGIN, when: 'after', call: `set session authorization ${quoteName(role)}` };
+}
+
 function callsOf(taps: StatementTap[], when: StatementTap['when']): string[] {
-  const due = taps.filter((tap) => tap.when === when);
-  return due.map(({ stage, query }) => `call _goldstage.tap(${quoteText(stage)}, ${quoteText(query)})`);
+  return taps.filter((tap) => tap.when === when).map(({ call }) => call);
 }
 
 function matches(tap: StatementTap, text: string): boolean {

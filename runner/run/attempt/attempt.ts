@@ -38,6 +38,7 @@ export async function openAttempt(lane: Lane, job: Job, mode: Mode): Promise<Att
   const stopper = new Stopper(lane.closed, () => lane.worker.discard());
   const recording: Recording = new Recording({
     taps,
+    loginRole: () => (sandbox?.superuser ? suite.role : null),
     stopper,
     screen: screenFor(job, mode, sandbox, (warning) => recording.warn(warning)),
     tracer: job.variation.tracer,

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { MAX_DUMP_LENGTH, TOO_LARGE } from '../../dumps/limits.js';
+import { tapForLogin, tapForStage } from '../../gateway/instrument/statement-taps.js';
 import type { ClientFollower, Observer, StatementTap } from '../../gateway/instrument.js';
 import type { Dump } from '../../model/dump.js';
 import type { TracedTable } from '../../model/execution.js';
@@ -26,6 +27,8 @@ const MOST_CLOCK_DOUBTS = 5;
 interface RecordingOptions {
   /** With their parameters filled in. */
   taps: Tap[];
+  /** The role as which the algorithm's clients seem to have logged in. */
+  loginRole(): string | null;
   stopper: Stopper;
   screen: Screen;
   tracer: Tracer | undefined;
@@ -139,7 +142,11 @@ export class Recording implements Observer, DumpListener {
   }
 
   taps(): StatementTap[] {
-    return this.options.taps.filter((tap): tap is StatementTap => tap.on === 'statement' && this.isDue(tap));
+    const taps = this.options.taps.flatMap((tap) =>
+      tap.on === 'statement' && this.isDue(tap) ? tapForStage(tap) : [],
+    );
+    const role = this.phase === 'algorithm' ? this.options.loginRole() : null;
+    return role === null ? taps : [tapForLogin(role), ...taps];
   }
 
   sent(sql: string): boolean {
