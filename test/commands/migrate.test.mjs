@@ -286,3 +286,16 @@ test('killed at any step of writing, or of recovering, it leaves all the old fil
     states.map((_, index) => (index < 2 ? old : next)),
   );
 });
+
+test("changed values are written as ISO dates and whole floats, whatever the suite's settings", () => {
+  const shop = patched(
+    'create table days (day date, share float8);',
+    'update days set day = day + 1, share = share / 3;',
+    {
+      'cases/s/a/fixtures/days.csv': 'day,share\n2024-03-01,1\n',
+    },
+  );
+  shop.edit('cases/s/suite.ts', 'run:', `settings: { DateStyle: 'SQL, DMY', extra_float_digits: '-9' }, run:`);
+  shop.migrate().exits(0);
+  assert.deepEqual(fixturesOf(shop), { 'a/days.csv': 'day,share\n2024-03-02,0.3333333333333333\n' });
+});

@@ -5,6 +5,7 @@ import type { Suite } from '../../model/suite.js';
 import type { Session } from '../../postgres/session.js';
 import { quoteText } from '../../sql/quote.js';
 import { SetupError } from '../../system/errors.js';
+import { withPlainOutput } from '../upkeep/plain-output.js';
 import { dispenser, keyOn, type StoredRow } from '../upkeep/row-sets.js';
 import { type Contents, rootOf, type SchemaShape, type ShapeTable } from '../upkeep/shape.js';
 
@@ -58,5 +59,6 @@ async function canonical(session: Session, table: ShapeTable, indexes: number[],
   const columns = table.table.columns.filter(({ name }) => names.includes(name));
   const casts = columns.map(({ name, plainType }) => `(cells ->> ${source.columns.indexOf(name)})::${plainType}`);
   const rows = quoteText(JSON.stringify(source.rows));
-  return (await session.query(`select ${casts.join(', ')} from json_array_elements(${rows}) cells`)).rows;
+  const sql = `select ${casts.join(', ')} from json_array_elements(${rows}) cells`;
+  return (await withPlainOutput(session, () => session.query(sql))).rows;
 }

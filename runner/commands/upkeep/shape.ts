@@ -3,6 +3,7 @@ import type { Catalog, Table } from '../../postgres/catalog.js';
 import { select } from '../../postgres/catalog-query.js';
 import type { Session } from '../../postgres/session.js';
 import { quoteName, quoteText } from '../../sql/quote.js';
+import { withPlainOutput } from './plain-output.js';
 import type { StoredRow } from './row-sets.js';
 
 export interface ShapeColumn {
@@ -69,11 +70,8 @@ export async function readContents(session: Session, shape: SchemaShape): Promis
     );
     return [table.id, rows];
   };
-  return new Map(
-    await Promise.all(
-      [...shape.tables.values()].filter(({ table }) => table.partitioned || ids.has(table.id)).map(read),
-    ),
-  );
+  const withRows = [...shape.tables.values()].filter(({ table }) => table.partitioned || ids.has(table.id));
+  return new Map(await withPlainOutput(session, () => Promise.all(withRows.map(read))));
 }
 
 /** What each column would get if a fixture left it out; undefined where that differs from row to row. */
@@ -84,7 +82,7 @@ export async function readDefaults(session: Session, { columns }: ShapeTable): P
     // A default may need a setting that only the algorithm makes.
     return (await session.query(`select (${expression})::${type}`).catch(() => undefined))?.rows[0]?.[0];
   };
-  return Promise.all(columns.map(read));
+  return withPlainOutput(session, () => Promise.all(columns.map(read)));
 }
 
 /** The table that holds this one's rows: itself, or the root of its partitions. */
