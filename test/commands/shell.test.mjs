@@ -77,3 +77,17 @@ test('--inspect waits for a debugger, which may stop for longer than the time li
   client.kill();
   await once(client, 'exit');
 });
+
+test("a command's frozen clock holds for the program that shell starts", () => {
+  const shop = project({
+    'schema.sql': 'create table stock (n int)',
+    'cases/s/suite.ts': suite(
+      `schema: 'schema.sql', now: '2020-06-01', run: { command: 'node job.js', clock: 'frozen' }`,
+    ),
+    'cases/s/a/case.json': {},
+  });
+  assert.equal(
+    shop.cli('shell', 's/a', '--', process.execPath, '-p', 'new Date().getFullYear()').exits(0).stdout,
+    '2020\n',
+  );
+});

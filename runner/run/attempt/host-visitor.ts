@@ -1,6 +1,7 @@
 import type { Failure } from '../../model/execution.js';
 import { failureOf } from '../case-stopped.js';
 import { caseEnvironment } from '../command/case-environment.js';
+import { clockFor } from '../command/command-algorithm.js';
 import type { Visitor } from '../runner-contract.js';
 import { runAlgorithm } from './algorithm.js';
 import type { Attempt } from './attempt.js';
@@ -23,5 +24,13 @@ export async function hostVisitor(attempt: Attempt, functions: SuiteFunctions, v
   stopper.signal.throwIfAborted();
   stopper.liftTimeLimit();
   client?.close();
-  await visitor.visit(caseEnvironment(attempt, functions.setupVariables), failure);
+
+  const { run } = attempt.job;
+  const env = caseEnvironment(attempt, functions.setupVariables);
+  const clock = run.kind === 'command' ? clockFor(attempt, run, env) : null;
+  try {
+    await visitor.visit(clock?.env ?? env, failure);
+  } finally {
+    clock?.close();
+  }
 }

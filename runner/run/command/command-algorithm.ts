@@ -108,7 +108,7 @@ async function runAndCollect(attempt: Attempt, launch: Launch): Promise<Buffer> 
 }
 
 /** Null where the command is to read the real clock. */
-function clockFor({ job, recording }: Attempt, run: CommandRun, env: Environment): FrozenClock | null {
+export function clockFor({ job, recording }: Attempt, run: CommandRun, env: Environment): FrozenClock | null {
   if (run.clock === 'real' || job.now === null) return null;
   const { freezeCommandClock }: typeof import('./clock/frozen-clock.js') = require('./clock/frozen-clock.js');
   const clock = freezeCommandClock(run.command, env, job.now);
