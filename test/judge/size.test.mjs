@@ -222,3 +222,10 @@ test('two crashes of one command are two causes', () => {
     [['s/c1', 's/c3'], ['s/c2']],
   );
 });
+
+test('a small number that falls is no part of a rise, and a real change is none of the zeros added', () => {
+  const [rise] = diffOf(['100', '200', '400', '3'], ['105', '210', '420', '2']).sizes;
+  assert.deepEqual([rise.usual, rise.alike, rise.odd], ['+5.0%', 3, 1]);
+  const [zeros] = diffOf(['1.0', '2.0', '3.0', '5.0'], ['1.00', '2.00', '3.00', '5.01']).sizes;
+  assert.notDeepEqual([zeros.usual, zeros.odd], ['+0.00', 0]);
+});

@@ -4,6 +4,8 @@ import { holdsUnmatchedLabel } from './match-labels.js';
 type Cells = readonly string[];
 
 const MAX_KEY_COLUMNS = 6;
+/** The first column of an automatic stage. */
+const KINDS_OF_CHANGE = ['added', 'changed', 'removed'];
 
 export function keyOf(row: Cells, key: readonly number[]): string {
   return key.map((column) => row[column]).join(SEPARATOR);
@@ -21,6 +23,14 @@ export function canIdentify(column: number, rows: readonly Cells[]): boolean {
 function pairsSomeRow(key: readonly number[], removed: readonly Cells[], added: readonly Cells[]): boolean {
   const addedKeys = keysOf(added, key);
   return removed.some((row) => addedKeys.has(keyOf(row, key)));
+}
+
+/** `added` may tell a row from the others, and does not tell a reader which it is. */
+function withSecondColumn(key: number[], removed: readonly Cells[], added: readonly Cells[]): number[] {
+  const isKindAlone = key.join() === '0' && removed.every(([kind = '']) => KINDS_OF_CHANGE.includes(kind));
+  if (!isKindAlone || !canIdentify(1, removed)) return key;
+  const addedKeys = keysOf(added, [0, 1]);
+  return removed.every((row) => row.length > 2 && addedKeys.has(keyOf(row, [0, 1]))) ? [0, 1] : key;
 }
 
 /**
@@ -44,7 +54,7 @@ export function inferKey(table: readonly Cells[], removed: readonly Cells[], add
 
     key.push(column);
     distinctKeys = distinctCandidates;
-    if (distinctKeys === distinctRows) return key;
+    if (distinctKeys === distinctRows) return withSecondColumn(key, removed, added);
     if (key.length === MAX_KEY_COLUMNS) break;
   }
   // A key that leaves some rows alike is trusted only if it starts the row.

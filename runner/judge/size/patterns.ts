@@ -20,7 +20,7 @@ const MOST_PERCENT_DIGITS = 6;
 const STEPS = [1, 5, 10, 50, 100, 500, 1000, 5000, 10_000, 100_000, 1_000_000];
 const MOST = 2 / 3;
 /** In proportion to the number. From 1 to 2 is a change of the last digit, but hardly a rounding. */
-const LARGEST_ROUNDING = 0.25;
+export const LARGEST_ROUNDING = 0.25;
 
 function doubleError({ before, after }: NumberChange): number {
   return Math.max(Math.abs(before), Math.abs(after), Number.MIN_VALUE / DOUBLE_ERROR) * DOUBLE_ERROR;
@@ -34,8 +34,8 @@ function unitOf(changes: readonly NumberChange[]): number {
 export function constantPattern(changes: readonly NumberChange[]): Pattern {
   const delta = median(changes.map(deltaOf));
   const digits = mostDigits(changes);
-  // Whole numbers are mostly counts, which nothing has rounded.
-  const rounding = digits === 0 ? 0 : unitOf(changes);
+  // Whole numbers are mostly counts, which nothing has rounded. Nor has it those that are only written otherwise.
+  const rounding = digits === 0 || delta === 0 ? 0 : unitOf(changes);
   return {
     text: withSign(delta, digits),
     predict: (before) => before + delta,

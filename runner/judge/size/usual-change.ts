@@ -1,5 +1,12 @@
 import { deltaOf, mostDigits, type NumberChange, withSign } from './number-change.js';
-import { coarseRoundingPattern, constantPattern, lastDigitPattern, type Pattern, ratioPattern } from './patterns.js';
+import {
+  coarseRoundingPattern,
+  constantPattern,
+  LARGEST_ROUNDING,
+  lastDigitPattern,
+  type Pattern,
+  ratioPattern,
+} from './patterns.js';
 import { median, spacedSample } from './statistics.js';
 
 /** What happened to most of a column's changed cells. */
@@ -54,6 +61,13 @@ function limitOf(pattern: Pattern, changes: readonly NumberChange[]): number {
   return limit;
 }
 
+/** A small number is within a rounding of any ratio. But rounding does not turn a rise into a large fall. */
+function goesAgainst(pattern: Pattern, change: NumberChange): boolean {
+  const delta = deltaOf(change);
+  const isOpposite = delta * (pattern.predict(change.before) - change.before) < 0;
+  return isOpposite && Math.abs(delta) > Math.abs(change.before) * LARGEST_ROUNDING;
+}
+
 function fit(pattern: Pattern | null, changes: readonly NumberChange[]): Fit | null {
   if (!pattern) return null;
   const accounted = changes.filter((change) => accountsFor(pattern, change));
@@ -92,6 +106,6 @@ export function findUsualChange(cells: readonly (NumberChange | null)[]): UsualC
   return {
     text: pattern.text,
     isPattern: true,
-    isOdd: (change) => change === null || distanceOf(change, pattern) > limit,
+    isOdd: (change) => change === null || distanceOf(change, pattern) > limit || goesAgainst(pattern, change),
   };
 }
