@@ -13,4 +13,6 @@ export interface Project {
   stateDir: string;
   /** The variables that configure goldstage, and that the algorithm inherits. */
   environment: Environment;
+  /** Only for a copy, of which git knows nothing: the files that it tracks in the original. */
+  tracked?: readonly string[];
 }

@@ -1,4 +1,5 @@
 import { spawnSync } from 'node:child_process';
+import { join } from 'node:path';
 import { UsageError } from './errors.js';
 
 export interface GitOptions {
@@ -27,4 +28,15 @@ export function gitOrNull(args: string[], options: GitOptions): string | null {
   } catch {
     return null;
   }
+}
+
+/** Absolute. None where there is no git, or no repository. */
+export function trackedUnder(folder: string, env: NodeJS.ProcessEnv): string[] {
+  const listed = gitOrNull(['ls-files', '-z'], { cwd: folder, env });
+  return (
+    listed
+      ?.split('\0')
+      .filter(Boolean)
+      .map((path) => join(folder, path)) ?? []
+  );
 }

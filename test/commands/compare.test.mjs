@@ -253,3 +253,22 @@ test(
       .prints("The suite's run differs from HEAD's");
   },
 );
+
+test(
+  "a tracked input that a suite's files match is there on the other side, and under mutate",
+  needs('git', 'sh'),
+  () => {
+    const app = commit(
+      project({
+        'data/rate.csv': '5\n',
+        'job.sh': '(cat data/rate.csv || echo 1) > data/out.csv',
+        'cases/s/suite.ts': suite(`run: { command: 'sh job.sh' }, files: { out: 'data/*.csv' }`),
+        'cases/s/a/case.json': {},
+      }),
+    );
+    app.run('--update').exits(0);
+    against(app).exits(0);
+    app.cli('mutate').exits(0);
+    against(app.write({ 'job.sh': 'echo 1 > data/out.csv' })).exits(1);
+  },
+);

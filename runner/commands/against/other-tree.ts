@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { basename, isAbsolute, join, relative, resolve } from 'node:path';
 import type { Project } from '../../model/project.js';
 import { UsageError } from '../../system/errors.js';
+import { trackedUnder } from '../../system/git.js';
 import { isFolder } from '../../system/is-folder.js';
 import { reapLater } from '../../system/reaper.js';
 import { borrowModules } from '../base/borrow-modules.js';
@@ -15,6 +16,8 @@ export interface OtherTree {
   /** What stands for that in the copy. */
   top: string;
   root: string;
+  /** The copies of the files that git tracks. */
+  tracked: string[];
   /** An empty folder beside the copy. */
   spare: string;
   remove(): void;
@@ -30,18 +33,18 @@ export interface Against {
 const NOT_COPIED = ['.git', 'node_modules', '.goldstage', '.venv', 'venv'];
 const PYTHON_ENVIRONMENTS = ['.venv', 'venv'];
 
-type Place = Pick<OtherTree, 'workingTop' | 'top' | 'root'>;
+type Place = Pick<OtherTree, 'workingTop' | 'top' | 'root' | 'tracked'>;
 
 function checkOut(project: Project, name: string, dir: string): Place | null {
   const revision = openRevision(project, name, dir);
   if (!revision) return null;
-  revision.fetch(() => true);
+  const tracked = revision.fetch(() => true);
   const { workingTop, top, root } = revision;
   // These are the machine's settings, which no revision holds.
   for (const file of ignoredEnvFiles(project)) {
     cpSync(join(workingTop, file), join(top, file), { dereference: true, force: false });
   }
-  return { workingTop, top, root };
+  return { workingTop, top, root, tracked };
 }
 
 /** The folder may be a copy of the project, or of the whole repository that holds it. */
@@ -56,7 +59,10 @@ function copyFolder(project: Project, folder: string, dir: string): Place {
   const top = join(dir, 'tree');
   const filter = (path: string) => path === folder || !NOT_COPIED.includes(basename(path));
   cpSync(folder, top, { recursive: true, verbatimSymlinks: true, filter });
-  return { workingTop, top, root: join(top, prefix, '.') };
+  // A folder that is no repository is taken to track what today's does.
+  const trackedIn = (from: string) =>
+    trackedUnder(from, project.environment).map((path) => join(top, relative(from, path)));
+  return { workingTop, top, root: join(top, prefix, '.'), tracked: [folder, workingTop].flatMap(trackedIn) };
 }
 
 function fillTree(project: Project, { name, cwd }: Against, dir: string): Place {

@@ -39,6 +39,7 @@ function otherProjectOf(today: Project, tree: OtherTree, { environment }: Separa
     codeRoot: tree.root,
     casesRoot: tree.root,
     stateDir: join(tree.spare, 'state'),
+    tracked: tree.tracked,
     environment: { ...environment, GOLDSTAGE_CACHE_DIR: cache },
   };
 }

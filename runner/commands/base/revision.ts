@@ -12,8 +12,8 @@ export interface Revision {
   top: string;
   /** Where its project root is. Files appear there when they are fetched. */
   root: string;
-  /** `path` is absolute. */
-  fetch(wanted: (path: string) => boolean): void;
+  /** Gives the files that it has now written. Paths are absolute. */
+  fetch(wanted: (path: string) => boolean): string[];
   remove(): void;
 }
 
@@ -72,6 +72,7 @@ export function openRevision(project: Project, name: string, place?: string): Re
       for (const file of files) waiting.delete(file);
       const input = files.map((file) => `${file}\0`).join('');
       git(['checkout-index', '--force', '-z', '--stdin', `--prefix=${tree}/`], { ...inIndex, input });
+      return files.map((file) => join(tree, file));
     },
     remove() {
       rmSync(dir, { recursive: true, force: true });

@@ -83,7 +83,7 @@ export class DeclaredFiles {
     if (patterns.length === 0) return [];
     const chooseInputs = (present: string[]) => {
       const undecided = present.filter((path) => !knownOutputs.has(path));
-      return likelyInputs(undecided, { root, suite, patterns, environment: project.environment });
+      return likelyInputs(undecided, { root, suite, patterns, project });
     };
     this.cleared = await ClearedPaths.clear({ root, patterns }, chooseInputs, signal);
     return this.cleared.notes;

@@ -1,16 +1,10 @@
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { type FilePattern, isWithin, matchesPath, patternAt } from '../../files/pattern.js';
-import type { Environment } from '../../model/project.js';
+import type { Project } from '../../model/project.js';
 import type { Suite } from '../../model/suite.js';
-import { gitOrNull } from '../../system/git.js';
+import { trackedUnder } from '../../system/git.js';
 
 const BETWEEN_WORDS = /[\s'"=;&|<>()]+/;
-
-/** None where there is no git, or no repository. */
-function trackedUnder(folder: string, env: Environment): string[] {
-  const listed = gitOrNull(['ls-files', '-z'], { cwd: folder, env });
-  return listed?.split('\0').map((path) => join(folder, path)) ?? [];
-}
 
 function isInSchema(root: string, { schema }: Suite, path: string): boolean {
   if (!schema) return false;
@@ -29,16 +23,16 @@ interface InputSigns {
   root: string;
   suite: Suite;
   patterns: FilePattern[];
-  environment: Environment;
+  project: Project;
 }
 
 /** Of the files that lie in a case's way, those that only a wildcard matches, and that git tracks or the suite names. */
-export function likelyInputs(present: string[], { root, suite, patterns, environment }: InputSigns): string[] {
+export function likelyInputs(present: string[], { root, suite, patterns, project }: InputSigns): string[] {
   const exact = patterns.filter(({ kind }) => kind === 'path');
   const swept = present.filter((path) => !exact.some((pattern) => matchesPath(pattern, path)));
   if (swept.length === 0) return [];
   const globs = patterns.filter(({ kind }) => kind === 'glob');
-  const tracked = globs.flatMap(({ base }) => trackedUnder(base, environment));
+  const tracked = project.tracked ?? globs.flatMap(({ base }) => trackedUnder(base, project.environment));
   const known = new Set([...tracked, ...namedByRun(root, suite)]);
   return swept.filter((path) => known.has(path) || isInSchema(root, suite, path));
 }

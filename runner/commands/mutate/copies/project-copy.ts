@@ -3,6 +3,7 @@ import { basename, dirname, join, relative } from 'node:path';
 import type { Project } from '../../../model/project.js';
 import type { LaneCopy, ProgramLaunch } from '../../../run/lane/lane-copy.js';
 import { isCompilerCache } from '../../../system/compiler-cache.js';
+import { trackedUnder } from '../../../system/git.js';
 import { scratchDir } from '../../../system/scratch-dir.js';
 import { copyTree, type TreeExtent } from './copy-tree.js';
 import { TreeSnapshot } from './tree-snapshot.js';
@@ -36,7 +37,8 @@ export class ProjectCopy implements LaneCopy {
     copyTree(extent, this.tree);
 
     const environment = { ...original.environment, TMPDIR: temporary, TMP: temporary, TEMP: temporary };
-    this.project = { ...original, codeRoot: this.pathOf(extent.root), stateDir, environment };
+    const tracked = trackedUnder(extent.top, original.environment).map((path) => this.pathOf(path));
+    this.project = { ...original, codeRoot: this.pathOf(extent.root), stateDir, environment, tracked };
     const isCache = (path: string) => dirname(path) === temporary && isCompilerCache(basename(path));
     this.snapshot = new TreeSnapshot(this.writable, (path) => this.originalAt(path), isCache);
   }
