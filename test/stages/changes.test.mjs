@@ -237,3 +237,36 @@ test('other stages keep their names, an error keeps what was committed, and a wr
   assert.deepEqual(stagesOf(made, outcome, 's/fails'), [['bag', `${N}added | 1\n`]]);
   assert.match(outcome.message('typo/a'), /no table "bagg".*bag/);
 });
+
+test("changesTo warns of a table's heirs, and a suite that is read-only may have automatic stages", () => {
+  const shop = project({
+    'schema.sql': SCHEMA,
+    'cases/heirs/suite.ts': suite(
+      `schema: 'schema.sql', run: { sql: 'update base set n = 2' }, result: { base: { changesTo: 'base' } }`,
+    ),
+    'cases/reads/suite.ts':
+      suite(`schema: 'schema.sql', stages: 'auto', settings: { default_transaction_read_only: 'on' },
+      run: { sql: 'show default_transaction_read_only' }`),
+    'cases/heirs/a/case.json': {},
+    'cases/reads/a/case.json': {},
+  });
+  const outcome = shop.run('--update').exits(0).prints('leaves out the rows of heir');
+  assert.deepEqual(outcome.case('reads/a').warnings, []);
+  assert.equal(shop.read('golden/reads/a.txt'), 'default_transaction_read_only\non\n');
+});
+
+test('a changed row of an automatic stage is named by its key, even if it is the only one', () => {
+  const shop = project({
+    'schema.sql': SCHEMA,
+    'cases/s/suite.ts': suite(
+      `schema: 'schema.sql', stages: 'auto', run: { sql: 'insert into t values (7, 10) returning id' }`,
+    ),
+    'cases/s/a/case.json': {},
+  });
+  shop.run('--update').exits(0);
+  shop
+    .edit('cases/s/suite.ts', '10', '11')
+    .run()
+    .exits(1)
+    .prints(/id=7 +n +10 → 11/);
+});

@@ -3,7 +3,7 @@ import type { TableDump } from '../../model/dump.js';
 import type { TracedTable } from '../../model/execution.js';
 import { type ChangesResult, changesResultsOf, followsChanges, type Suite } from '../../model/suite.js';
 import type { Catalog } from '../../postgres/catalog.js';
-import { findTable } from '../../postgres/find-table.js';
+import { findTable, shortName } from '../../postgres/find-table.js';
 import { readEvent, type TableDescription } from '../../sandbox/following/events.js';
 import { tableListSql, tablesNamed } from '../../sandbox/following/follow-tables.js';
 import type { Sandbox } from '../../sandbox/sandbox.js';
@@ -57,7 +57,10 @@ export class Follower implements Following {
       const run = runsStarted * 2 + (traced ? 1 : 0);
       steps.push(`_goldstage.start_following(${run}, ${tableListSql(tablesNamed(catalog, traced?.tables ?? []))})`);
     }
+    const mayBeReadOnly = Object.keys(suite.settings).some((name) => /^default_transaction_read_only$/i.test(name));
+    if (mayBeReadOnly) await client.ask('set default_transaction_read_only = off');
     await client.ask(`select ${steps.join(', ')}`);
+    if (mayBeReadOnly) await client.ask('reset default_transaction_read_only');
   }
 
   hear(text: string, now: () => bigint): void {
@@ -99,6 +102,7 @@ export class Follower implements Following {
 
   changesTo({ name, changesTo }: ChangesResult): TableDump {
     const { catalog } = this.options;
+    this.warnOfHeirs(name, changesTo);
     const change = this.changes.find(({ table }) => isNamed(table, changesTo, catalog));
     if (change) return change.dump;
 
@@ -121,6 +125,22 @@ export class Follower implements Following {
       const name = `${quoteName(schemaOf(change.table))}.${quoteName(change.table.name)}`;
       return { name, stage, results: results.map((result) => result.name), change: change.dump, writes };
     });
+  }
+
+  /** A query of a table shows the rows of those that inherit from it, so a person may expect its changes to. */
+  private warnOfHeirs(result: string, changesTo: string): void {
+    const { suite, catalog, recording } = this.options;
+    const [parent] = tablesNamed(catalog, [changesTo]);
+    if (!parent || suite.automaticStages) return;
+    const named = tablesNamed(
+      catalog,
+      changesResultsOf(suite).map((each) => each.changesTo),
+    );
+    const heirs = catalog.tables.filter((table) => table.inherits.includes(parent.id) && !named.includes(table));
+    if (heirs.length === 0) return;
+    recording.warn(
+      `Result "${result}" leaves out the rows of ${heirs.map(shortName).join(', ')}, which inherit from ${changesTo}. Give each a changesTo, or set stages: 'auto'.`,
+    );
   }
 
   private isAutomatic(table: TableDescription): boolean {
