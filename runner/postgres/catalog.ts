@@ -114,6 +114,8 @@ export interface SequenceColumn {
 export interface MaterializedView {
   /** Quoted and qualified. */
   id: string;
-  /** Ids of the tables that it reads. Null when it is unpopulated, or calls a function that could read any. */
-  sources: string[] | null;
+  /** Ids of the tables that it reads, also through views. */
+  sources: string[];
+  /** Whether it is unpopulated, or calls a function that could read any table. */
+  opaque: boolean;
 }

@@ -23,22 +23,25 @@ const VIEWS = `
 /** Each comes after those that it reads, directly or through plain views. */
 export async function readMaterializedViews(query: CatalogQuery): Promise<MaterializedView[]> {
   const views = new Map((await select<ViewRow>(query, VIEWS)).map((view) => [view.id, view]));
-  const known = new Map<string, string[] | null>();
+  const known = new Map<string, Omit<MaterializedView, 'id'>>();
   const ordered: MaterializedView[] = [];
 
-  function sourcesOf(id: string): string[] | null {
+  function visit(id: string): Omit<MaterializedView, 'id'> {
     const view = views.get(id);
-    if (!view) return [id];
-    if (!known.has(id)) {
-      known.set(id, null);
-      const parts = view.reads.map(sourcesOf);
-      const sources = view.opaque || parts.includes(null) ? null : [...new Set(parts.flatMap((part) => part ?? []))];
-      known.set(id, sources);
-      if (view.materialized) ordered.push({ id, sources });
-    }
-    return known.get(id) ?? null;
+    if (!view) return { sources: [id], opaque: false };
+    const visited = known.get(id);
+    if (visited) return visited;
+
+    // Views may read each other.
+    known.set(id, { sources: [], opaque: true });
+    const parts = view.reads.map(visit);
+    const sources = [...new Set(parts.flatMap((part) => part.sources))];
+    const opaque = view.opaque || parts.some((part) => part.opaque);
+    known.set(id, { sources, opaque });
+    if (view.materialized) ordered.push({ id, sources, opaque });
+    return { sources, opaque };
   }
 
-  for (const id of views.keys()) sourcesOf(id);
+  for (const id of views.keys()) visit(id);
   return ordered;
 }

@@ -294,3 +294,21 @@ test('adopt keeps a refreshed view and a harmless setting, and names what it lea
   assert.match(app.read('golden/s/first.txt'), /doubled\n240\.0\n/);
   assert.doesNotMatch(app.read('cases/s/suite.ts'), /hush|unread/);
 });
+
+test(
+  "adopt takes the tables behind a materialized view, and reads dates in the source's order",
+  withSource,
+  async () => {
+    const { url } = await source(`
+    create table accounts (id int primary key);
+    create table sales (account int references accounts, cents int, day date);
+    insert into accounts values (7);
+    insert into sales values (7, 10, '2024-01-01'), (7, 20, '2024-03-20'), (7, 40, '2024-05-01');
+    create materialized view daily as select account, day, sum(cents) as cents from sales group by 1, 2;
+    do $$ begin execute format('alter database %I set datestyle = iso, dmy', current_database()); end $$;`);
+    const app = project();
+    const sql = `select sum(cents) from daily where account = :account and day < '03/04/2024'`;
+    app.cli('adopt', 's', '--from', url, '--sql', sql, ...TAKE).exits(0);
+    assert.equal(app.read('golden/s/first.txt'), 'sum\n30\n');
+  },
+);

@@ -17,6 +17,7 @@ const READ = [
   'by_quiet_routine',
   'by_second_client',
   'by_trigger',
+  'cascaded',
   'copied_into_table',
   'empty',
   'in_caught_error',
@@ -28,7 +29,7 @@ const READ = [
   'upserted',
 ];
 const UNREAD = ['parent', 'by_result', 'by_tap', 'untouched'];
-const plain = [...READ, ...UNREAD].filter((name) => name !== 'parted');
+const plain = [...READ, ...UNREAD].filter((name) => !['parted', 'cascaded'].includes(name));
 
 const SCHEMA = `
   ${plain.map((name) => `create table ${name} (id int primary key);`).join('\n')}
@@ -101,7 +102,7 @@ test('a run that asks is told the tables that its algorithm read and wrote, and 
       });
       assert.match(failure?.message ?? 'finished', divisor === 0 ? /division by zero/ : /^finished$/);
       assert.deepEqual(names(touched.read), READ, `${isolation}, dividing by ${divisor}`);
-      assert.deepEqual(names(touched.written), ['inserted', 'updated', 'upserted']);
+      assert.deepEqual(names(touched.written), ['cascaded', 'inserted', 'updated', 'upserted']);
     }
   }
 });

@@ -4,7 +4,7 @@ import { type Adoption, reloadSuite } from './adoption.js';
 import type { SuiteDraft } from './suite-draft.js';
 
 const SETTINGS = `
-  select current_setting('TimeZone'), current_setting('search_path'),
+  select current_setting('TimeZone'), current_setting('search_path'), current_setting('DateStyle'),
     coalesce(to_jsonb(d) ->> 'datlocale', to_jsonb(d) ->> 'daticulocale', datcollate)
   from pg_catalog.pg_database d where datname = current_database()`;
 
@@ -17,10 +17,11 @@ const HARMLESS_VALUE = /^(?:on|off|true|false|-?\d{1,5}(?:\.\d{1,6})?)$/i;
 
 /** What an algorithm's answer may owe to the source's configuration. The snapshot must not have changed it. */
 export async function readSourceSettings(snapshot: Snapshot): Promise<Pick<SuiteDraft, 'settings' | 'locale'>> {
-  const [[timeZone, searchPath, collation] = []] = await snapshot.rows(SETTINGS);
+  const [[timeZone, searchPath, dateStyle, collation] = []] = await snapshot.rows(SETTINGS);
   const settings: SuiteDraft['settings'] = {};
   if (timeZone && !LIKE_UTC.test(timeZone)) settings.TimeZone = timeZone;
   if (searchPath && !USUAL_SEARCH_PATH.test(searchPath)) settings.search_path = searchPath;
+  if (dateStyle && !dateStyle.endsWith('MDY')) settings.DateStyle = dateStyle;
   const [, ...parts] = LANGUAGE_AND_REGION.exec(collation ?? '') ?? [];
   return { settings, locale: parts.filter(Boolean).join('-') || null };
 }

@@ -34,8 +34,10 @@ function differences(part: SlicePart, supplied: Cells, matches: Map<number, numb
     .filter(differs)
     .map(({ name }) => name);
   if (names.length === 0) return [];
+  const keyMoved = names.some((name) => part.table.primaryKey?.includes(name));
+  const ofParams = keyMoved ? " A param that is such a row's key still has the source's value: correct it." : '';
   return [
-    `The suite supplies rows of ${shortName(part.table)} that differ from the source's in ${names.join(', ')}. The case uses the suite's.`,
+    `The suite supplies rows of ${shortName(part.table)} that differ from the source's in ${names.join(', ')}. The case uses the suite's.${ofParams}`,
   ];
 }
 

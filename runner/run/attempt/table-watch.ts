@@ -28,10 +28,10 @@ const LEAD_ROUTINES_AWAY = `
   where ${SETS_LEVEL}`;
 
 /** PostgreSQL spells these statements in a way of its own: `SELECT 1 FROM ONLY "public"."t" x WHERE "id" OPERATOR(…`. */
-const KEY_CHECK = /^SQL statement "(?:SELECT 1 FROM|DELETE FROM|UPDATE) (?:ONLY )?".* WHERE .* OPERATOR\(/;
+const KEY_CHECK = /^SQL statement "SELECT 1 FROM (?:ONLY )?".* WHERE .* OPERATOR\(/;
 const INNERMOST_ROUTINE = /^(?:PL\/pgSQL|SQL) function (.*)/m;
 
-/** Whether a statement in this context is a key's check or action, or one of goldstage's. */
+/** Whether a statement in this context is a key's check, or one of goldstage's. A key's cascade is the algorithm's work. */
 function isNotTheAlgorithms(context: string): boolean {
   return KEY_CHECK.test(context) || (INNERMOST_ROUTINE.exec(context)?.[1]?.startsWith('_goldstage.') ?? false);
 }
@@ -117,7 +117,7 @@ export class TableWatch implements Eavesdropper {
   /** Reading a materialized view counts as reading the tables that it is filled from. */
   touched(): TablesTouched {
     const views = this.catalog.materializedViews.filter(({ id }) => this.read.has(id));
-    const behindViews = views.flatMap(({ sources }) => sources ?? []);
+    const behindViews = views.flatMap(({ sources }) => sources);
     const ids = this.catalog.tables.map(({ id }) => id);
     return {
       read: ids.filter((id) => this.read.has(id) || behindViews.includes(id)),
