@@ -1,4 +1,5 @@
 import type { Redundancy } from '../../commands/redundant/survey-redundancy.js';
+import { gistOf } from '../../judge/gist.js';
 import type { Style } from '../../report/terminal-style.js';
 import { unexaminedParagraphs } from '../../report/unexamined.js';
 import { plural } from '../../system/plural.js';
@@ -29,7 +30,7 @@ function stageLine({ suite, stage }: Redundancy['emptyStages'][number]): string 
 }
 
 function untriedLine({ id, message }: Redundancy['untried'][number]): string {
-  return `${id}: ${message.split('\n', 1)}`;
+  return `${id}: ${gistOf(message).join(' ')}`;
 }
 
 function countsLine({ keep, redundant }: Redundancy): string {
