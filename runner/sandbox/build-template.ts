@@ -11,6 +11,7 @@ import { datesSchema, stampsRows } from './dated-schema.js';
 import { deferNamedSql } from './defer-constraints.js';
 import { disableEventTriggers } from './event-triggers.js';
 import { type Facts, gatherFacts, storeFacts } from './facts.js';
+import { warningsOfForcedPolicies } from './forced-policies.js';
 import { installReset } from './install-reset.js';
 import type { Checkpoints } from './rebuild/checkpoints.js';
 import type { BuildState } from './rebuild/history.js';
@@ -117,6 +118,7 @@ export async function buildTemplate(build: TemplateBuild): Promise<void> {
   const warnings = await buildSchema(build, connect, state);
   const stored = await withSession(connect({ default_transaction_read_only: 'off' }), readStoredSettings);
   await withSession(connect(settingsOf(origin.suite, stored).session), async (session) => {
+    warnings.push(...(await warningsOfForcedPolicies(session)));
     const facts = await gatherFacts(session, { ...stored, warnings, dated: state.dated, stamped: state.stamped });
     await finishTemplate(session, facts, state.routines);
   });

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { project, suite } from '../support/project.mjs';
 import { needs, needsServer, plainServer } from '../support/server.mjs';
 import { DUMP_PROBE, dumpSource } from './dump-source.mjs';
 import { bless, showing } from './showing.mjs';
@@ -80,3 +81,19 @@ test("pg_dump's output loads in each of its forms", needs('postgres', 'psql', 'p
   }
   assert.equal(source.sql('select count(*) from ledger.account'), '0');
 });
+
+test(
+  'forced row security, which hides rows from the invariants of a plain user, gets a warning',
+  needsServer,
+  async () => {
+    const { url } = await busyServer();
+    const shop = project({
+      'schema.sql':
+        'create table accounts (id int); alter table accounts enable row level security, force row level security;',
+      'cases/s/suite.ts': suite(`schema: 'schema.sql', run: { sql: 'table accounts' }`),
+      'cases/s/a/case.json': {},
+    });
+    shop.run('--update', '--database-url', url).exits(0).omits('warning');
+    shop.run('--database-url', url.replace('postgres@', 'weak@')).exits(0).prints('Row security is forced on accounts');
+  },
+);
