@@ -84,7 +84,7 @@ export class SuiteStore {
   private async readSource(folder: SuiteFolder, suite: Suite, schema: Schema): Promise<SchemaSource> {
     const source = await readSchema(this.options.project.codeRoot, schema);
     if (source.kind !== 'command') return source;
-    const envFiles = envFilesIn(source.cwd).map(textOfSmallFile);
+    const envFiles = envFilesIn(source.cwd).map((file) => textOfSmallFile(file));
     const given = suite.hasEnv && (await this.lanes.use(folder, (lane) => envDigest(lane, folder, suite)));
     return { ...source, digest: digest(source.digest, envFiles, given) };
   }
