@@ -5,7 +5,7 @@ import { readBaseline } from '../../judge/stored-files.js';
 import type { Execution } from '../../model/execution.js';
 import type { Case, Suite } from '../../model/suite.js';
 import type { Unexamined } from '../../model/unexamined.js';
-import { type JudgedRun, passes, runsAgree } from '../../run/reference/judged-run.js';
+import { couldNotRun, type JudgedRun, passes, runsAgree } from '../../run/reference/judged-run.js';
 import { runAgainst } from '../../run/reference/run-against.js';
 import { unsteadyWarning } from '../../run/reference/unsteady-warning.js';
 import type { Runner } from '../../run/runner-contract.js';
@@ -53,10 +53,6 @@ function firstProblem({ faults, discrepancies, against }: CaseVerdict): string {
 /** An error's text may vary, as by a process's id, and the case is broken all the same. */
 function errs({ verdict }: JudgedRun): boolean {
   return verdict.faults.some(({ kind }) => kind === 'exception');
-}
-
-function couldNotRun({ verdict }: JudgedRun): boolean {
-  return verdict.faults.some(({ kind }) => kind === 'setup' || kind === 'timeout');
 }
 
 async function baselineOf(runner: Runner, testCase: Case, against: Baseline['source']): Promise<Baseline> {

@@ -1,5 +1,5 @@
 import { wouldBless } from '../../judge/bless.js';
-import { differingDumps, runsAgree, withWarning } from './judged-run.js';
+import { couldNotRun, differingDumps, runsAgree, withWarning } from './judged-run.js';
 import type { Reruns, Settlement } from './run-against.js';
 import { placeOf } from './unsteady-warning.js';
 
@@ -12,8 +12,7 @@ export async function checkBuildTime(settled: Settlement, reruns: Reruns): Promi
   if (!hasBuildTime || settled.unsteady || !wouldBless(settled.verdict, reruns.update)) return settled;
 
   const other = await reruns.run({ builtAt: LONG_AGO, ownDatabase: isolation === 'database' });
-  const couldNotRun = other.verdict.faults.some(({ kind }) => kind === 'setup' || kind === 'timeout');
-  if (couldNotRun || runsAgree(settled, other)) return settled;
+  if (couldNotRun(other) || runsAgree(settled, other)) return settled;
 
   const [first] = differingDumps(settled.trial, other.trial);
   const warning =

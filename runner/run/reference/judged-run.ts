@@ -29,6 +29,10 @@ export function passes({ verdict }: JudgedRun): boolean {
   return verdict.faults.length === 0 && verdict.discrepancies.length === 0;
 }
 
+export function couldNotRun({ verdict }: JudgedRun): boolean {
+  return verdict.faults.some(({ kind }) => kind === 'setup' || kind === 'timeout');
+}
+
 export function withWarning({ trial, verdict }: JudgedRun, warning: string): JudgedRun {
   const execution = { ...trial.execution, warnings: [...trial.execution.warnings, warning] };
   return { trial: { ...trial, execution }, verdict };

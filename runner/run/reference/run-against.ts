@@ -6,7 +6,7 @@ import type { Execution } from '../../model/execution.js';
 import type { Case, Suite } from '../../model/suite.js';
 import { ifSetupError } from '../../system/errors.js';
 import type { Runner, Variation } from '../runner-contract.js';
-import { dumpedAlike, type JudgedRun, passes } from './judged-run.js';
+import { couldNotRun, dumpedAlike, type JudgedRun, passes } from './judged-run.js';
 
 export interface RunAgainstOptions {
   /** What to judge by. It is asked for once, when the first run has ended. */
@@ -51,7 +51,7 @@ function needsSecondRun(first: JudgedRun, update: Update): boolean {
   const { suite, execution } = first.trial;
   if (suite?.isolation !== 'auto' || execution.isolation === null || passes(first)) return false;
   if (execution.isolation === 'database') return wouldBless(first.verdict, update);
-  return !first.verdict.faults.some(({ kind }) => kind === 'setup' || kind === 'timeout');
+  return !couldNotRun(first);
 }
 
 /** A run that has the first one's verdict, and can share its dumps. Null if it needs judging. */

@@ -22,13 +22,16 @@ export function nameInPlan({ layout }: ReadSlice, table: Table): string {
   return visible && !name.includes('.') ? name : id;
 }
 
+export function takingOf(slice: ReadSlice, table: Table, where: string | null): Taking {
+  return { table: nameInPlan(slice, table), where, args: [], children: [], childrenOfParents: [] };
+}
+
 export function takeAddition(
   slice: ReadSlice,
   table: Table,
   { where, rows, why }: { where: string | null; rows: number; why: string | null },
 ): Addition {
-  const taking = { table: nameInPlan(slice, table), where, args: [], children: [], childrenOfParents: [] };
-  return { kind: 'take', table, taking, rows, why };
+  return { kind: 'take', table, taking: takingOf(slice, table, where), rows, why };
 }
 
 /** Below the takes that own the key's parent; failing those, beside all that reach it. */

@@ -1,7 +1,7 @@
 import type { Table } from '../../../postgres/catalog.js';
 import { allTableRows, type Taking } from '../evaluate-plan.js';
 import type { Extraction } from '../extract.js';
-import { nameInPlan } from '../grow/addition.js';
+import { takingOf } from '../grow/addition.js';
 import { countInSource } from '../grow/keys.js';
 import { homesNamed, type ReadSlice, tablesReached } from '../grow/read-slice.js';
 import type { Snapshot } from '../source/snapshot.js';
@@ -37,7 +37,7 @@ export async function findSmallParents(snapshot: Snapshot, slice: ReadSlice): Pr
   for (const table of [...tablesReached(slice)].filter((each) => !listed.includes(each))) {
     const rows = await countInSource(snapshot, slice.layout, table, 'true', MOST_PARENT_ROWS + 1);
     if (rows === 0 || rows > MOST_PARENT_ROWS) continue;
-    takings.push({ table: nameInPlan(slice, table), where: null, args: [], children: [], childrenOfParents: [] });
+    takings.push(takingOf(slice, table, null));
   }
   return takings;
 }
