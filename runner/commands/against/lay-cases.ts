@@ -3,7 +3,7 @@ import { join, relative } from 'node:path';
 import type { Project } from '../../model/project.js';
 import type { Case, SuiteFolder } from '../../model/suite.js';
 import type { CaseInMemory } from '../../run/case-in-memory.js';
-import { findCases, isSuiteFile } from '../../suite/find-cases.js';
+import { type Found, isSuiteFile } from '../../suite/find-cases.js';
 
 /** The same place in the other project. */
 function twinOf(path: string, today: Project, other: Project): string {
@@ -23,8 +23,7 @@ export function layOver(path: string, today: Project, other: Project): void {
  * Gives the other project today's suite files, fixtures and cases. They are copies, so that what they import or include
  * is the other side's own.
  */
-export function layCases(today: Project, other: Project): void {
-  const { suites, cases } = findCases(today.casesRoot);
+export function layCases({ suites, cases }: Found, today: Project, other: Project): void {
   for (const { dir, file } of suites) {
     const twin = twinOf(dir, today, other);
     mkdirSync(twin, { recursive: true });

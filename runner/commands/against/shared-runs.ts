@@ -3,7 +3,7 @@
 import { join } from 'node:path';
 import type { Project } from '../../model/project.js';
 import type { SuiteFolder } from '../../model/suite.js';
-import { findCases, isSuiteFile } from '../../suite/find-cases.js';
+import { isSuiteFile } from '../../suite/find-cases.js';
 import { namesOrNone } from '../../system/entries-or-none.js';
 import { textOfSmallFile } from '../../system/small-file.js';
 import { suiteOnOtherSide } from './lay-cases.js';
@@ -18,8 +18,8 @@ function runSpeltIn({ dir }: SuiteFolder): string | undefined {
 }
 
 /** The names of the suites whose `run` reads otherwise on the other side. Call it before today's are laid over them. */
-export function suitesWithAnotherRun(today: Project, other: Project): string[] {
-  const changed = findCases(today.casesRoot).suites.filter((folder) => {
+export function suitesWithAnotherRun(suites: SuiteFolder[], today: Project, other: Project): string[] {
+  const changed = suites.filter((folder) => {
     const before = runSpeltIn(suiteOnOtherSide(folder, today, other));
     return before !== undefined && before !== runSpeltIn(folder);
   });

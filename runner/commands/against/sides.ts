@@ -3,6 +3,7 @@ import type { Trial } from '../../judge/trial.js';
 import type { Project } from '../../model/project.js';
 import type { Case, SuiteFolder } from '../../model/suite.js';
 import type { Runner, RunnerOptions, Variation } from '../../run/runner-contract.js';
+import { findCases } from '../../suite/find-cases.js';
 import { ifSetupError } from '../../system/errors.js';
 import { remember } from '../../system/remember.js';
 import { ensureStateDir } from '../../system/state-dir.js';
@@ -89,8 +90,10 @@ export async function withSides<T>(
   try {
     const separation = openSeparation(options.project, tree, against.name);
     const project = otherProjectOf(options.project, tree, separation);
-    const revision = { otherName: against.name, withAnotherRun: suitesWithAnotherRun(options.project, project) };
-    layCases(options.project, project);
+    const found = findCases(options.project.casesRoot);
+    const withAnotherRun = suitesWithAnotherRun(found.suites, options.project, project);
+    const revision = { otherName: against.name, withAnotherRun };
+    layCases(found, options.project, project);
     const workers = { ...options.workers, onOpened: (_: string, path: string) => separation.opened(path) };
     return await withRunner(options, signal, (today) =>
       withRunner({ ...options, project, workers }, signal, (other) =>

@@ -12,18 +12,21 @@ export async function checkParents(sides: Sides, slices: Slices, sample: CutSlic
   const parents = sample[0] ? await slices.smallParentsOf(sample[0]) : [];
   if (parents.length === 0) return null;
 
-  async function differs({ position }: CutSlice, more: Taking[]): Promise<boolean> {
-    const cut = await slices.cut(position, more);
-    if (cut.kind === 'uncut') return false;
-    return showsDifference(await reportPair(sides, await settlePair(sides, cut.testCase, { watchTables: false })));
+  async function differs({ testCase }: CutSlice): Promise<boolean> {
+    return showsDifference(await reportPair(sides, await settlePair(sides, testCase, { watchTables: false })));
+  }
+
+  async function differsWith({ position }: CutSlice, more: Taking[]): Promise<boolean> {
+    const wider = await slices.cut(position, more);
+    return wider.kind === 'cut' && differs(wider);
   }
 
   for (const slice of sample) {
-    if (!(await differs(slice, parents)) || (await differs(slice, []))) continue;
+    if (!(await differsWith(slice, parents)) || (await differs(slice))) continue;
     let needed = parents;
     for (const parent of parents) {
       const fewer = needed.filter((each) => each !== parent);
-      if (fewer.length > 0 && (await differs(slice, fewer))) needed = fewer;
+      if (fewer.length > 0 && (await differsWith(slice, fewer))) needed = fewer;
     }
     const tables = needed.map(({ table }) => table);
     const lines = tables.map((table) => `take(${spellText(table)});`);

@@ -3,7 +3,7 @@
 import type { SuiteFolder } from '../../model/suite.js';
 import type { Runner } from '../../run/runner-contract.js';
 import { quoteText } from '../../sql/quote.js';
-import { codeOfSuite } from './proof/spelt-texts.js';
+import { suiteCodeReader } from './proof/spelt-texts.js';
 import type { Snapshot } from './source/snapshot.js';
 
 /** Its value may be a secret. */
@@ -23,7 +23,8 @@ export async function findLackingSettings(
 ): Promise<CustomSetting[]> {
   const stored = ((await snapshot.attempt(STORED_CUSTOM_SETTINGS, [])) ?? []) as CustomSetting[];
   if (stored.length === 0) return [];
-  const code = (await codeOfSuite(runner.project, await runner.suite(folder))).join('\n').toLowerCase();
+  const readCode = await suiteCodeReader(runner.project, await runner.suite(folder));
+  const code = readCode().join('\n').toLowerCase();
   const named = stored.filter(([name]) => code.includes(name.toLowerCase()));
   if (named.length === 0) return [];
 

@@ -6,7 +6,7 @@ import { changedMeasures, unsteadyMeasures } from './compare-runs.js';
 import { findCulprits } from './find-culprits.js';
 import { ENDING, type Observation, observe } from './observe.js';
 import type { SeparateRuns } from './separate-runs.js';
-import { codeOfSuite, stringsIn } from './spelt-texts.js';
+import { stringsIn, suiteCodeReader } from './spelt-texts.js';
 import { findSuspects } from './suspects.js';
 import { createVocabulary, lettersOf, type Vocabulary } from './vocabulary.js';
 
@@ -55,20 +55,20 @@ function obstacle(clear: Execution, masked: Execution): string | null {
   return `the unmasked rows cannot be set up in a throwaway database${either}`;
 }
 
-function learnVocabulary({ slice }: Exported, code: string[]): Vocabulary {
+function learnVocabulary({ slice }: Exported, readCode: () => string[]): Vocabulary {
   let speltOut: Set<string> | undefined;
   const vocabulary = createVocabulary((word) => {
-    speltOut ??= new Set([...stringsIn(code), ...[...cells.values()].flat()].flatMap(lettersOf));
+    speltOut ??= new Set([...stringsIn(readCode()), ...[...cells.values()].flat()].flatMap(lettersOf));
     return speltOut.has(word);
   });
   const { cells } = slice.masker.all({ onChange: (_, before, after) => vocabulary.learn(before, after) });
   return vocabulary;
 }
 
-function lazyVocabulary(exported: Exported, code: string[]): () => Vocabulary {
+function lazyVocabulary(exported: Exported, readCode: () => string[]): () => Vocabulary {
   let learnt: Vocabulary | undefined;
   return () => {
-    learnt ??= learnVocabulary(exported, code);
+    learnt ??= learnVocabulary(exported, readCode);
     return learnt;
   };
 }
@@ -125,7 +125,7 @@ export async function prove(proving: Proving, masked: Execution): Promise<Proof>
     timeoutMs: shorterTimeout(exported, performance.now() - started),
     seen: observe(first, exported.suite.compare),
     unsteady: new Set(),
-    vocabulary: lazyVocabulary(exported, await codeOfSuite(proving.runner.project, exported.suite)),
+    vocabulary: lazyVocabulary(exported, await suiteCodeReader(proving.runner.project, exported.suite)),
   };
   const suspected = changesIn(proving, clear, masked);
   if (suspected.length === 0) return { kind: 'same', unsteady: false };

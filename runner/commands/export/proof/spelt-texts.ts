@@ -27,11 +27,13 @@ export function codeOfProject(project: Project): string[] {
   return texts;
 }
 
-/** That, and the suite's own SQL and schema, which may be large or lie elsewhere. */
-export async function codeOfSuite(project: Project, { schema, run }: Suite): Promise<string[]> {
+/** Gives a function that reads that, and the suite's own SQL and schema, which may be large or lie elsewhere. */
+export async function suiteCodeReader(project: Project, { schema, run }: Suite): Promise<() => string[]> {
   const files = schema ? (await readSchema(project.codeRoot, schema)).files : [];
-  const schemaTexts = files.map((file) => textOfSmallFile(file, LARGEST_SCHEMA_FILE));
-  return [JSON.stringify(run), ...schemaTexts, ...codeOfProject(project)];
+  return () => {
+    const schemaTexts = files.map((file) => textOfSmallFile(file, LARGEST_SCHEMA_FILE));
+    return [JSON.stringify(run), ...schemaTexts, ...codeOfProject(project)];
+  };
 }
 
 /** Its short strings. */
